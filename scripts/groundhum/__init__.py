@@ -1,0 +1,1 @@
+"""Ambient seismic noise, from waveforms to maps."""
