@@ -1,0 +1,1 @@
+"""A simulated array with a known truth, for the demo and for tests of the estimators."""
