@@ -1,0 +1,1 @@
+"""Dispersion of surface waves, measured on stacked correlations."""

@@ -1,0 +1,1 @@
+"""Isolated noise sources: their strength, and the bias that they put on velocities."""

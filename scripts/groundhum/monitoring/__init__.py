@@ -1,0 +1,1 @@
+"""Changes of velocity through time, measured on the coda of correlations."""
