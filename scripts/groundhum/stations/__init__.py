@@ -1,0 +1,1 @@
+"""Station metadata: positions, orientations, responses and clock corrections."""
