@@ -3,11 +3,14 @@
 import math
 from collections.abc import Collection
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 from numpy.typing import NDArray
 
 from groundhum.losses import Loss
+
+REFETCH = "fetch or copy the file again"
 
 
 @dataclass(frozen=True)
@@ -54,6 +57,10 @@ class TraceMapping:
         # JSON turns integer keys into text.
         channels = {int(n): channel_name(*name.split(".")) for n, name in self.channels.items()}
         object.__setattr__(self, "channels", channels)
+
+    def start_of(self, file: str) -> float | None:
+        """The time given for this file, under its path or its bare name."""
+        return self.start_times.get(file, self.start_times.get(Path(file).name))
 
 
 @dataclass(frozen=True)
