@@ -73,11 +73,11 @@ def _daily_spectra(scenario: Scenario) -> Iterator[NDArray[np.complex64]]:
     """
     mixing = cache(lambda conditions: _mixing_matrices(scenario, conditions))
     random = np.random.default_rng([scenario.seed, 2])
-    first_centres = scenario.start + _STEP_S * np.arange(1, _BLOCKS_PER_DAY + 1)
-    for centres in [[scenario.start], *(first_centres + day * DAY for day in range(scenario.days))]:
+    all_centres = scenario.start + _STEP_S * np.arange(scenario.days * _BLOCKS_PER_DAY + 1.0)
+    for centres in np.split(all_centres, range(1, len(all_centres), _BLOCKS_PER_DAY)):
         shape = len(FREQUENCIES), scenario.stations, 2 * len(centres)
         spectra = random.standard_normal(shape, np.float32).view(np.complex64)
-        for conditions, blocks in _spells(scenario, list(centres)):
+        for conditions, blocks in _spells(scenario, centres.tolist()):
             for rows in _frequency_slices():
                 spectra[rows, :, blocks] = mixing(conditions)[rows] @ spectra[rows, :, blocks]
         yield spectra

@@ -1,9 +1,9 @@
 """The cross-spectra of the simulated ground motion, from the 2-D wave equation.
 
 With numpy's sign, a point source sends out H0(kr), the Hankel function of the second kind.
-The scatterers are points, as strong as they can be without making or absorbing energy, and
-are coupled to all orders (Foldy's equations). Waves from all sides then have, as their
-cross-spectrum, exactly the real part of the Green's function: J0(kr) plus a coda.
+The scatterers are small soft bodies that neither make nor absorb energy, coupled to all orders
+(Foldy's equations). Waves from all sides then have, as their cross-spectrum, exactly the real
+part of the Green's function: J0(kr) plus a coda.
 """
 
 import numpy as np
@@ -17,6 +17,7 @@ from groundhum.simulation.scenario import Scenario
 Complexes = NDArray[np.complex128]
 
 _RING_WIDTH_M = 9000.0  # echoes from its far edge come back after about a minute
+_HALF_STRENGTH_RAD_M = 2 * np.pi / 1800  # waves much longer than 1.8 km pass the scatterers by
 _NEAREST_M = 1.0  # H0 is infinite at the source itself
 _STORM_SPREAD_DEG = 20.0  # standard deviation of the storm's back-azimuths
 _STORM_WAVES = 61
@@ -42,14 +43,17 @@ def cross_spectra(
     k = curves.wavenumber(frequency, change_percent)
     stations, scatterers = scenario.station_xy(), scatterer_xy(scenario)
     to_stations = _outgoing(k, scatterers, stations)
+    # Any imaginary term on the diagonal conserves energy; this one gives Rayleigh scattering.
+    weakness = np.multiply.outer((_HALF_STRENGTH_RAD_M / k) ** 2, np.eye(len(scatterers)))
+    coupling = _outgoing_among(k, scatterers) - 1j * weakness
     # What each station receives for a unit wave that falls on each scatterer.
-    echoes = -np.linalg.solve(_outgoing_among(k, scatterers), to_stations).mT
+    echoes = -np.linalg.solve(coupling, to_stations).mT
 
     diffuse = (_outgoing_among(k, stations) + echoes @ to_stations).real
     farm_xy = scenario.wind_farm_xy[None]
     farm = _outgoing(k, stations, farm_xy) + echoes @ _outgoing(k, scatterers, farm_xy)
-    spectra = curves.diffuse_psd(frequency)[:, None, None] * diffuse
-    spectra = spectra + _power(farm, scenario.wind_farm_psd(frequency))
+    spectra = _power(farm, scenario.wind_farm_psd(frequency))
+    spectra += curves.diffuse_psd(frequency)[:, None, None] * diffuse
     if stormy:
         azimuth = scenario.storm_back_azimuth_deg
         storm = _storm_waves(k, stations, azimuth) + echoes @ _storm_waves(k, scatterers, azimuth)
