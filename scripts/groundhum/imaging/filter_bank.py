@@ -101,7 +101,9 @@ def narrow_band(
     length = fft.next_fast_len(int(2 * reach_hz / bin_hz) + 2)
     step_s = 1 / (length * bin_hz)
     times = np.arange(int(max_lag_s / step_s) + 1) * step_s
-    signal = fft.ifft(spectra[:, first:stop] * gain.astype(np.float32), length)[:, : times.size]
+    filtered = np.zeros((len(spectra), length), dtype=np.complex64)
+    np.multiply(spectra[:, first:stop], gain.astype(np.complex64), out=filtered[:, : gain.size])
+    signal = fft.ifft(filtered, overwrite_x=True)[:, : times.size]
     carrier = np.exp(2j * np.pi * (first * bin_hz - centre_hz) * times).astype(np.complex64)
     return NarrowBand(signal * carrier, step_s, centre_hz, duration_s(centre_hz, alpha))
 
@@ -113,11 +115,9 @@ def _peaks_of(band: NarrowBand, earliest_s: np.ndarray, latest_s: np.ndarray) ->
     # A dispersed Gaussian pulse has a parabola for its complex logarithm, so three samples give
     # the peak's time, height, width and frequency.
     middle = np.clip(index, 1, power.shape[1] - 2)
-    before, at, after = (
-        np.take_along_axis(band.signal, middle + shift, axis=1).astype(np.complex128) + TINY
-        for shift in (-1, 0, 1)
-    )
-    rise, fall = np.log(at / before), np.log(after / at)
+    flat = middle + power.shape[1] * np.arange(len(power))[:, None]
+    before, at, after = (band.signal.take(flat + i).astype(complex) + TINY for i in (-1, 0, 1))
+    rise, fall = _complex_log(at / before), _complex_log(after / at)
     slope, curvature = (rise + fall) / 2, rise - fall
     sharpness = np.maximum(curvature.real, 1e-6)
     offset = slope.real / sharpness
@@ -143,6 +143,11 @@ def _peaks_of(band: NarrowBand, earliest_s: np.ndarray, latest_s: np.ndarray) ->
         noise_samples=noise_samples,
         on_edge=~is_summit | (time_s < earliest_s[:, None]) | (time_s > latest_s[:, None]),
     )
+
+
+def _complex_log(values: np.ndarray) -> np.ndarray:
+    """Several times faster than numpy's own."""
+    return np.log(np.abs(values)) + 1j * np.angle(values)
 
 
 def _highest_maxima(

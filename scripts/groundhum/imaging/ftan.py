@@ -121,7 +121,7 @@ def one_side(correlations: np.ndarray, side: Side) -> np.ndarray:
     causal, acausal = correlations[:, middle:], correlations[:, middle::-1]
     halves = {"causal": [causal], "acausal": [acausal], "folded": [causal, acausal]}[side]
     with np.errstate(invalid="ignore"):
-        traces = np.sum(halves, axis=0, dtype=np.float64)
+        traces = np.array(halves, dtype=np.float64).sum(axis=0)
     traces[~np.isfinite(traces).all(axis=1)] = 0
     traces[:, 0] /= 2  # zero lag is shared by the two sides
     peak = np.abs(traces).max(axis=1, keepdims=True)
@@ -154,14 +154,15 @@ def _measure(
     centres = centre_frequencies(sampling_rate, max_lag_s, settings.alpha, settings.band)
     low, high = settings.band or (0, np.inf)
     outside = (frequencies < low) | (frequencies > high) | (frequencies >= sampling_rate / 2)
-    faults = {
-        Reason.NO_DATA: ~traces.any(axis=1)[:, None],
+    faults: dict[Reason, np.ndarray] = {
+        Reason.NO_DATA: np.count_nonzero(traces, axis=1, keepdims=True) == 0,
         Reason.NO_DISTANCE: ~has_distance[:, None],
         Reason.OUTSIDE_BAND: outside,
         Reason.BEYOND_LAGS: (window_s[0] >= max_lag_s)[:, None] | (centres.size < 2),
     }
     if centres.size < 2:
-        return GroupPicks(*np.full((3, len(traces), frequencies.size), np.nan), _first_of(faults))
+        nothing = np.full((len(traces), frequencies.size), np.nan)
+        return GroupPicks(nothing, nothing, nothing, _first_of(faults))
 
     ridge = follow_ridge(find_peaks(traces, sampling_rate, centres, settings.alpha, window_s))
     between = _bracket(ridge, centres, frequencies, settings.alpha)

@@ -72,7 +72,7 @@ def measure_amplitude_ratios(
     """Each source's envelope over that of the stronger direct wave, (sources,).
 
     It is the median over the pairs in which the source is apart from every other arrival and both
-    direct waves are free. It is NaN without such a pair, or if their direct waves are lost in noise.
+    direct waves are free. It is NaN without such a pair, or if those direct waves are just noise.
     """
     if velocity_m_s <= 0:
         raise GroundhumError(f"The velocity is {velocity_m_s:g} m/s. Give a positive one.")
@@ -86,7 +86,7 @@ def measure_amplitude_ratios(
     direct = sample.height_near(direct_s).max(axis=1)
     source = sample.height_near(source_s)
     noise = sample.noise[:, 0]
-    for index, rows in enumerate((free[:, None] & alone).T):
+    for index, rows in enumerate(np.transpose(alone) & free):
         if rows.any() and np.median(direct[rows] / noise[rows]) >= MIN_SNR - 1:
             ratios[index] = np.median(source[rows, index] / np.maximum(direct, noise)[rows])
     return ratios

@@ -37,7 +37,7 @@ def sum_pairs(
     coefficient = np.where(valid, coefficient, 1)
     capped = np.minimum(coefficient, HIGHEST_WEIGHED_COEFFICIENT)
     weight = valid * (noise_factor(coefficient) / noise_factor(capped) / error) ** 2
-    is_own_reference = (1 - coefficient**2 < LEAST_MISFIT) & (np.abs(dvv) < 3 * error)
+    is_own_reference = (1 - coefficient**2 < LEAST_MISFIT) & (np.abs(dvv) < 5 * error)
     weight[is_own_reference] *= OWN_REFERENCE_WEIGHT
     weighted = weight * dvv
     terms = (

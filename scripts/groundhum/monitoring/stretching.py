@@ -160,7 +160,7 @@ class _Search:
         )
         position, height = _summit(curves)
         stretch = self.trials[0] + position * (self.trials[1] - self.trials[0])
-        no_data, no_reference = norms == 0, ~fine.any(axis=0)[:, None]
+        no_data, no_reference = norms == 0, np.count_nonzero(fine, axis=0)[:, None] == 0
         coefficient = np.minimum(height / np.where(no_data | no_reference, np.nan, norms), 1)
         on_edge = np.abs(stretch) >= self.max_stretch * (1 - 1e-9)
         reason = np.select(
