@@ -123,6 +123,11 @@ def test_the_ridge_ignores_a_stronger_arrival_in_a_narrow_band():
     assert measure(pulse(15) + burst, 8000).velocity_m_s == pytest.approx(8000 / 15, rel=0.002)
 
 
+def test_the_ridge_does_not_cling_to_energy_just_outside_the_window():
+    picks = measure(pulse(20) + 1.3 * pulse(4.9), 1e4)
+    assert picks.velocity_m_s == pytest.approx(500, rel=0.005)
+
+
 def test_a_change_of_arrival_is_neither_bridged_nor_selected():
     upper = 1 / (1 + np.exp(-(F - 1.0) / 0.02))
     trace = pulse(20, WHITE * (1 - upper)) + pulse(35, WHITE * upper)

@@ -12,6 +12,9 @@ from groundhum.imaging.filter_bank import TINY, Peaks
 JUMP_COST = 3.0
 DRIFT_COST = 0.2
 CLEAR_SNR = 8.0
+# The flank of energy outside the window lies on its edge in every filter, a ridge too smooth to
+# lose on equal terms. It has to be this much higher than a true peak.
+EDGE_HANDICAP = 2.0
 
 
 def follow_ridge(peaks: Peaks) -> Peaks:
@@ -19,7 +22,8 @@ def follow_ridge(peaks: Peaks) -> Peaks:
     pairs, filters, _ = peaks.time_s.shape
     # Filters that hold only noise have little say, and the path may jump cheaply among them.
     say = np.minimum(peaks.snr.max(axis=2) / CLEAR_SNR, 1) ** 2
-    height = peaks.amplitude / np.maximum(peaks.amplitude.max(axis=2, keepdims=True), TINY)
+    height = peaks.amplitude / np.where(peaks.on_edge, EDGE_HANDICAP, 1)
+    height /= np.maximum(height.max(axis=2, keepdims=True), TINY)
     score = np.where(peaks.amplitude > 0, say[..., None] * height, -2 * JUMP_COST)
 
     total = score[:, 0]
