@@ -16,11 +16,11 @@ from groundhum.formats.mseed_headers import Records
 BLOCK_BYTES = 1 << 22
 SMALLEST_RECORD = 64
 
-_CLOCK = rb"[\x00-\x17][\x00-\x3b][\x00-\x3c]"
-# The search starts from the quality code, since a rare first byte makes it fast.
+# Year and day in either byte order, then hour, minute and second.
+_TIME = rb"(?:[\x07\x08].[\x00\x01].|.[\x07\x08].[\x00\x01])[\x00-\x17][\x00-\x3b][\x00-\x3c]"
+# The match starts at version 2's quality code or version 3's M: a rare first byte makes it fast.
 _RECORD_START = re.compile(
-    rb"[DRQM](?:(?<=[0-9 \x00]{6}.)[ \x00].{16}" + _CLOCK + rb"|(?<=M)S\x03.{9}" + _CLOCK + rb")",
-    re.DOTALL,
+    rb"[DRQM](?:(?<=[0-9 \x00]{6}.)[ \x00][^\x00-\x1f].{11}|(?<=M)S\x03.{5})" + _TIME, re.DOTALL
 )
 _VOLUME_START = re.compile(rb"[0-9]{6}V .{0,4000}?0(?:05|08|10)[ 0-9]{6}\.[0-9]([ 01][0-9])", re.S)
 _CONTROL_HEADER = re.compile(rb"[0-9]{6}[VAST ][ *]")
@@ -138,8 +138,9 @@ class _Walker:
             if stop > limit and not self.at_end:
                 break
             following = self.length_at(stop)
-            if not step or (length and not following and stop != size):
-                # A record that was cut short has the next one's header inside it.
+            # A record that was cut short, or overstates its length, has a header inside it.
+            suspect = (not following and stop != size) or not lengths or length >= 2 * lengths[-1]
+            if not step or (length and suspect):
                 stop = self.next_record(position + 1, min(stop, limit) if step else limit)
                 following = self.length_at(stop)
             if not step or stop != position + step or stop > size:

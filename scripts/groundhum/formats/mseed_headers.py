@@ -7,7 +7,6 @@ import sys
 from typing import Any
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from groundhum.formats.contents import Bytes, header_type
@@ -55,7 +54,10 @@ _IS_QUALITY_CODE = np.isin(np.arange(256), list(b"DRQM"))
 
 def bytes_at(data: Bytes, offsets: Offsets, size: int) -> Bytes:
     """The `size` bytes at each offset, shape (n, size). Offsets are clipped to the data."""
-    return sliding_window_view(data, size)[np.minimum(offsets, len(data) - size)]
+    last = len(data) - size
+    # Overlapping items of `size` bytes are gathered faster than rows of single bytes.
+    items = np.ndarray(last + 1, f"V{size}", data, strides=(1,))
+    return items[np.minimum(offsets, last)].view(np.uint8).reshape(-1, size)
 
 
 def record_ends(records: Records) -> NDArray[np.float64]:
@@ -108,7 +110,7 @@ def parse_v3(data: Bytes, offsets: Offsets) -> tuple[Records, NDArray[np.bytes_]
 
 
 def channel_of(codes: bytes, version: int) -> str:
-    """ "NET.STA.LOC.CHA" from what `parse_v2` or `parse_v3` gives."""
+    """The name "NET.STA.LOC.CHA", from what `parse_v2` or `parse_v3` gives."""
     text = codes.decode("latin-1")
     if version == 2:
         return channel_name(text[10:12], text[:5], text[5:7], text[7:10])

@@ -61,7 +61,7 @@ class SacHeader:
 
 
 def byte_order(head: Bytes) -> str:
-    """ "<" or ">" if these first bytes are a SAC header, else ""."""
+    """Either "<" or ">" if these first bytes are a SAC header, else ""."""
     for order in "<>" if len(head) >= HEADER_BYTES else "":
         words = head[:HEADER_BYTES].view(order + "i4")
         switches = words[_INTEGERS["leven"] : _INTEGERS["lcalda"] + 1].tolist()

@@ -22,7 +22,7 @@ _MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT",
 
 
 def byte_order(head: Bytes) -> str:
-    """ "<" or ">" if these first bytes are those of a SEG-2 file, else ""."""
+    """Either "<" or ">" if these first bytes are those of a SEG-2 file, else ""."""
     return _BYTE_ORDERS.get(head[:4].tobytes(), "") if len(head) >= _FIXED_BYTES else ""
 
 

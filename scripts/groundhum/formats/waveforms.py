@@ -83,11 +83,9 @@ def _recognise(
         return sac.traces(contents, mapping)
     if seg2.byte_order(head):
         return seg2.traces(contents, mapping)
-    if mseed_blocks.holds_record(head):
-        return "miniSEED"
     if layout := segy.segy_layout(contents, head) or segy.su_layout(contents):
         return segy.traces(contents, mapping, layout)
-    return None
+    return "miniSEED" if mseed_blocks.holds_record(head) else None
 
 
 def _scan(contents: Contents, mapping: TraceMapping | None) -> tuple[list[Extent], list[Loss]]:
