@@ -128,7 +128,8 @@ class _Walker:
 
     def walk(self) -> Block:
         """Every whole record, up to where the next block must take over."""
-        offsets, lengths, holes = [], [], []
+        lengths: list[int] = []
+        offsets, holes = [], []
         size = len(self.data)
         limit = size if self.at_end else size - 4 * SMALLEST_RECORD
         position, length = 0, self.length_at(0)
