@@ -109,7 +109,11 @@ def _evaluate_stages(response: Any, frequencies_hz: NDArray[np.float64]) -> Eval
             hide_sensitivity_mismatch_warning=True,
         )
     except Exception as error:  # evalresp's faults come as several built-in types
-        raise ValueError(f"its stages are faulty (evalresp: {error})") from error
+        chain = ", ".join(f"{stage.input_units} to {stage.output_units}" for stage in stages[:4])
+        raise ValueError(
+            f"evalresp refuses its stages ({error}); each needs a gain, and units that follow on "
+            f"from the stage before (here {chain})"
+        ) from error
     outputs = [stage.output_units for stage in stages if stage.output_units]
     ends_in_gain = not stages[-1].output_units and sensitivity is not None
     doubts = _output_doubts(sensitivity.output_units if ends_in_gain else "".join(outputs[-1:]))

@@ -2,6 +2,7 @@
 
 import io
 import math
+import re
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
@@ -19,7 +20,9 @@ from groundhum.stations.records import (
 )
 from groundhum.text.decoding import open_bytes, read_text
 
-_SMALLEST_RECORD = 256
+_LARGEST_VOLUME_HEADER = 4096
+# Blockette 10: its length, the format's version, and the record length as a power of two.
+_VOLUME_IDENTIFIER = re.compile(rb"010([ \d]{3}\d)[ 0]2\.\d([ \d]\d)")
 
 
 def read_seed(path: Path, file_format: Format) -> Iterator[StationRecord]:
@@ -60,15 +63,18 @@ def _read_inventory(path: Path, file_format: Format) -> Any:
 def _control_headers(path: Path) -> bytes:
     """The start of a SEED volume, up to its waveforms, which may run to gigabytes."""
     with open_bytes(path) as stream:
-        head = stream.read(_SMALLEST_RECORD)
-        exponent = head[19:21].strip()
-        if head[8:11] != b"010" or not exponent.isdigit() or not 8 <= int(exponent) <= 20:
+        head = stream.read(_LARGEST_VOLUME_HEADER)
+        identifier = _VOLUME_IDENTIFIER.search(head)
+        if identifier is None:
             return head + stream.read()
         stream.seek(0)
         records = []
-        while (record := stream.read(2 ** int(exponent)))[6:7] in (b"V", b"A", b"S", b" "):
+        while (record := stream.read(2 ** int(identifier[2])))[6:7] in (b"V", b"A", b"S", b" "):
             records.append(record)
-    return b"".join(records)
+    # Some data centres put the station index before the identifier, where ObsPy expects none.
+    first, last = identifier.start(), identifier.start() + int(identifier[1])
+    headers = b"".join(records)
+    return headers[:8] + headers[first:last] + headers[8:first] + headers[last:]
 
 
 def _read_channel(channel: Any, placed: bool) -> ChannelRecord:

@@ -78,7 +78,7 @@ def read_codes(table: Table, row: Row) -> tuple[str, str]:
             row, "station", "has no network. Write it as NET.STA, or add a column named network"
         )
     for name, code in (("network", network), ("station", station), ("location", location)):
-        if not re.fullmatch(r"[\w-]+" if name == "station" else r"[\w-]*", code):
+        if not re.fullmatch(r"[\w-]+" if name == "station" else r"[\w-]*", code, re.ASCII):
             raise table.fault(
                 row,
                 name,
