@@ -30,7 +30,9 @@ def paths_between(a: ArrayLike, b: ArrayLike, geographic: bool) -> Paths:
         azimuth = np.degrees(np.arctan2(east, north)) % 360
         return Paths(np.hypot(east, north), azimuth, azimuth)
     forward, backward, distance = _EARTH.inv(a[..., 0], a[..., 1], b[..., 0], b[..., 1])
-    return Paths(np.asarray(distance), np.asarray(forward) % 360, (np.asarray(backward) + 180) % 360)
+    return Paths(
+        np.asarray(distance), np.asarray(forward) % 360, (np.asarray(backward) + 180) % 360
+    )
 
 
 @dataclass(frozen=True)

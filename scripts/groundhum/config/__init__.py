@@ -1,0 +1,1 @@
+"""The config: its schema, its adaptive defaults and its checks."""

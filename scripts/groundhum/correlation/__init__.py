@@ -1,0 +1,1 @@
+"""From ground motion to correlations and stacks."""

@@ -1,0 +1,115 @@
+"""The spectra that are multiplied to give correlations: made once per station, never per pair."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from groundhum.correlation.windows import running_mean
+from groundhum.fourier import fast_length, irfft, rfft
+from groundhum.tapers import cosine_ramp, cosine_taper
+
+TAPER_FRACTION = 0.025
+# The whitening band falls to zero over this share of its edge frequencies.
+RAMP = 0.2
+# The taper spreads a whitened window's spectrum. This many of its own widths hold all of that.
+GUARD_WIDTHS = 3
+
+
+@dataclass(frozen=True)
+class Transform:
+    """How windows of `length` samples become spectra that are good for lags up to `max_lag`.
+
+    `whiten` is a band in Hz, `smoothing` the width in Hz over which amplitudes are averaged before
+    they divide a spectrum, and `water_level` a share of the band's mean power.
+    """
+
+    sampling_rate: float
+    length: int
+    max_lag: int
+    method: str = "correlation"
+    whiten: tuple[float, float] | None = None
+    smoothing: float = 0.0
+    water_level: float = 0.01
+
+    @cached_property
+    def padded(self) -> int:
+        """The transform's length, at which no wanted lag wraps round."""
+        return fast_length(self.length + self.max_lag)
+
+    @cached_property
+    def bins(self) -> slice:
+        """The bins of the padded transform that hold energy."""
+        if self.whiten is None:
+            return slice(0, self.padded // 2 + 1)
+        guard = GUARD_WIDTHS / TAPER_FRACTION
+        low, high = (self._whitened_bins[0] - guard), (self._whitened_bins[1] + guard)
+        scale = self.padded / self.length
+        return slice(max(0, int(low * scale)), min(self.padded // 2, math.ceil(high * scale)) + 1)
+
+    def spectra(self, samples: NDArray[np.float32]) -> list[NDArray[np.complex64]]:
+        """Spectra, (axes, windows, bins), for the station as A and, if they differ, as B."""
+        return [rfft(rows, self.padded)[..., self.bins] for rows in self.prepared(samples)]
+
+    def prepared(self, samples: NDArray[np.float32]) -> list[NDArray[np.float32]]:
+        """The tapered and whitened windows whose lagged products are summed.
+
+        Each is whitened at its own length and padded afterwards. Whitening a padded window would
+        fill the padding, and the correlation would wrap round.
+        """
+        tapered = samples * self._taper
+        if self.whiten is None:
+            return [tapered]
+        first, stop = self._whitened_bins
+        spectra = rfft(tapered)
+        spectra[..., :first] = spectra[..., stop:] = 0
+        inside = spectra[..., first:stop]
+        gain = self._gain / self._amplitude(inside)
+        if self.method == "deconvolution":
+            # Only A's spectrum divides, twice, which leaves the transfer function from A to B.
+            as_b = irfft(spectra, self.length) * self._taper
+            inside *= np.square(gain)
+            return [irfft(spectra, self.length) * self._taper, as_b]
+        inside *= gain
+        whitened = irfft(spectra, self.length)
+        whitened *= self._taper
+        return [whitened]
+
+    def _amplitude(self, spectra: NDArray[np.complex64]) -> NDArray[np.float32]:
+        """What a window's spectra are divided by, (windows, bins), infinite for an empty one."""
+        amplitude = np.abs(spectra[0])
+        for other in spectra[1:]:
+            amplitude = np.hypot(amplitude, np.abs(other))
+        if (width := round(self.smoothing * self.length / self.sampling_rate)) > 1:
+            amplitude = running_mean(amplitude, width)
+        if self.method != "correlation":
+            mean_power = np.square(amplitude, dtype=float).mean(axis=-1, keepdims=True)
+            amplitude = np.hypot(amplitude, np.sqrt(self.water_level * mean_power).astype("f4"))
+        amplitude[amplitude == 0] = np.inf
+        return amplitude
+
+    @cached_property
+    def _taper(self) -> NDArray[np.float32]:
+        return cosine_taper(self.length, TAPER_FRACTION)
+
+    @cached_property
+    def _band_shape(self) -> NDArray[np.float64]:
+        assert self.whiten is not None
+        low, high = self.whiten
+        frequencies = np.fft.rfftfreq(self.length, 1 / self.sampling_rate)
+        top = min(high * (1 + RAMP), self.sampling_rate / 2)
+        rise = cosine_ramp(frequencies, low * (1 - RAMP), low)
+        return rise * cosine_ramp(frequencies, top, min(high, 0.99 * top))
+
+    @cached_property
+    def _whitened_bins(self) -> tuple[int, int]:
+        passed = np.flatnonzero(self._band_shape)
+        return int(passed[0]), int(passed[-1]) + 1
+
+    @cached_property
+    def _gain(self) -> NDArray[np.float32]:
+        """The band's shape, scaled to give a whitened window a mean square of one."""
+        shape = self._band_shape[slice(*self._whitened_bins)]
+        return (shape * self.length / np.sqrt(2 * np.sum(shape**2))).astype(np.float32)

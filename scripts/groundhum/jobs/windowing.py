@@ -1,0 +1,71 @@
+"""Reading stored ground motion as windows, a day at a time."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from groundhum.correlation.windows import normalise, screen
+from groundhum.losses import Loss
+from groundhum.store.motion import MotionFile
+from groundhum.timeline import WindowGrid, split_at_midnights, true_runs
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Windows, (axes, windows, samples), that always go into the same stack."""
+
+    number: int
+    start: float
+    samples: NDArray[np.float32]
+    usable: NDArray[np.bool_]
+
+
+def daily_starts(motion: MotionFile, grid: WindowGrid, shift: int = 0) -> list[NDArray[np.int64]]:
+    """The first samples of each day's windows. A window counts where its start plus `shift` is."""
+    frame = motion.frame
+    days = (
+        grid.starts(max(first - shift, frame.stored_first), stop - shift, frame.stored_stop)
+        for first, stop in split_at_midnights(frame.first, frame.stop, frame.sampling_rate)
+    )
+    return [starts for starts in days if len(starts)]
+
+
+def read_windows(
+    motion: MotionFile, station: int, grid: WindowGrid, starts: NDArray[np.int64]
+) -> NDArray[np.float32]:
+    """(axes, windows, samples), with NaN for missing data."""
+    return grid.cut(motion.read(station, starts[0], starts[-1] + grid.length))
+
+
+def window_times(days: list[NDArray[np.int64]], sampling_rate: float) -> NDArray[np.float64]:
+    return np.concatenate([np.empty(0), *days], dtype=np.float64) / sampling_rate
+
+
+def batches(
+    motion: MotionFile, station: int, settings: Mapping[str, Any], losses: list[Loss]
+) -> Iterator[Batch]:
+    """A station's screened and normalised windows. Those left out are added to `losses`."""
+    grid, rate = WindowGrid(**settings["grid"]), motion.frame.sampling_rate
+    reasons = {
+        "incomplete": f"a window with under {settings['min_coverage']:.0%} of its data",
+        "loud": "a window far louder than the rest of its day (correlation.max_amplitude)",
+    }
+    for starts in daily_starts(motion, grid):
+        windows = read_windows(motion, station, grid, starts)
+        day = screen(windows, settings["min_coverage"], settings["max_amplitude"])
+        for fault, reason in reasons.items():
+            for first, stop in true_runs(getattr(day, fault).any(axis=0)):
+                start, end = starts[first] / rate, (starts[stop - 1] + grid.length) / rate
+                name = motion.stations.names[station]
+                losses.append(
+                    Loss("window", f"not correlated: {reason}", name, start=start, end=end)
+                )
+        running = round(settings.get("running_mean", 0) * rate)
+        samples = normalise(day.samples, settings["normalize"], running, settings.get("clip", 0))
+        numbers = starts // round(settings["batch_s"] * rate)
+        for number in np.unique(numbers).tolist():
+            own = slice(*numbers.searchsorted([number, number + 1]))
+            yield Batch(number, number * settings["batch_s"], samples[:, own], day.usable[:, own])

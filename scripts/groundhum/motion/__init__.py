@@ -1,0 +1,1 @@
+"""From recorded counts to ground motion on one UTC sample grid."""

@@ -1,0 +1,149 @@
+"""Band-pass, response removal and resampling, fused into one finite filter.
+
+The filter is applied by overlap-save in chunks that fit the cache. That is an exact convolution,
+so chunks and days join with no seam, and a glitch reaches no further than `Passband.reach_s`.
+"""
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+
+import numpy as np
+from numpy.typing import NDArray
+
+from groundhum.fourier import irfft, rfft
+from groundhum.motion.passband import Passband
+from groundhum.motion.records import Record
+from groundhum.tapers import cosine_ramp
+
+Response = Callable[[NDArray[np.float64]], NDArray[np.complex128]]
+
+# A record this close to a straight line in time, in output samples, needs only a shift.
+STRAIGHT_ENOUGH = 0.002
+# A crooked one is interpolated from this many times the output rate, through these neighbours.
+OVERSAMPLING = 4
+NEIGHBOURS = np.arange(-2, 4)
+# Above the band the digitiser's own filter falls steeply, and must not be undone without limit.
+LARGEST_GAIN_ABOVE_BAND = 10.0
+SAMPLES_AT_ONCE = 2**19
+
+
+class Resampler:
+    """Takes records of one raw rate and one response (counts per m/s) onto the common grid."""
+
+    def __init__(
+        self,
+        raw_rate: float,
+        sampling_rate: float,
+        band: tuple[float, float],
+        response: Response | None,
+    ) -> None:
+        self.sampling_rate = sampling_rate
+        self.passband = Passband.around(band, min(raw_rate, sampling_rate))
+        reach = Passband.around(band, sampling_rate).reach_s
+        # A step is the shortest time that is a whole number of samples at both rates.
+        ratio = Fraction(raw_rate / sampling_rate).limit_denominator(200)
+        self.raw_step, self.step = ratio.numerator, ratio.denominator
+        self.margin = math.ceil(reach * sampling_rate / self.step)
+        self.chunk = 2 ** math.ceil(math.log2(max(8 * self.margin, 4096 / self.step, 16)))
+        self.kernel = self._design(raw_rate, response)
+
+    def __call__(self, record: Record, first: int, stop: int) -> NDArray[np.float32]:
+        """Ground motion at samples first..stop of the common grid."""
+        origin, count = first / self.sampling_rate, stop - first
+        duration = count / self.sampling_rate
+        inner = record.knot_times - origin
+        seconds = np.concatenate([[0, duration], inner[(inner > 0) & (inner < duration)]])
+        spacing = self.raw_step / self.step
+        shifts = record.positions(origin, seconds) - seconds * self.sampling_rate * spacing
+        if np.ptp(shifts) < STRAIGHT_ENOUGH * spacing:
+            return self._filter(record, shifts[0], count, 1)
+        motion = np.empty(count, np.float32)
+        for begin in range(0, count, SAMPLES_AT_ONCE):
+            samples = np.arange(begin, min(begin + SAMPLES_AT_ONCE, count))
+            positions = record.positions(origin, samples / self.sampling_rate)
+            start = positions[0] - spacing
+            wanted = (positions - start) * OVERSAMPLING / spacing
+            dense = self._filter(record, start, int(wanted[-1]) + len(NEIGHBOURS), OVERSAMPLING)
+            motion[samples] = _interpolate(dense, wanted)
+        return motion
+
+    def _design(self, raw_rate: float, response: Response | None) -> NDArray[np.complex128]:
+        """The filter on a chunk's frequencies, up to the lower of the two Nyquist frequencies."""
+        length = self.chunk * min(self.step, self.raw_step)
+        frequencies = np.arange(length // 2 + 1) * raw_rate / (self.chunk * self.raw_step)
+        ideal = self.passband.gain(frequencies).astype(complex)
+        if response is not None:
+            passed = ideal != 0
+            inverse = 1 / response(frequencies[passed])
+            above = frequencies[passed] > self.passband.high
+            limit = LARGEST_GAIN_ABOVE_BAND * np.abs(inverse[~above][-1])
+            inverse[above] *= np.minimum(1, limit / np.abs(inverse[above]))
+            ideal[passed] *= inverse
+        steps_from_zero = np.abs(np.fft.fftfreq(length)) * self.chunk
+        window = cosine_ramp(steps_from_zero, self.margin, self.margin / 2)
+        impulse = np.fft.irfft(ideal, length) * window
+        # Cutting the ringing short must not let a constant offset through.
+        bell = cosine_ramp(steps_from_zero, self.margin, 0)
+        return np.fft.rfft(impulse - bell * impulse.sum() / bell.sum())
+
+    def _filter(
+        self, record: Record, position: float, count: int, oversampling: int
+    ) -> NDArray[np.float32]:
+        """`count` filtered values, evenly spaced from the raw sample `position` on."""
+        raw_length, step = self.chunk * self.raw_step, self.step * oversampling
+        whole = math.floor(position)
+        delay = np.exp(2j * np.pi * (position - whole) * np.arange(len(self.kernel)) / raw_length)
+        kernel = (self.kernel * delay * step / self.raw_step).astype(np.complex64)
+        hop = self.chunk - 2 * self.margin
+        chunks = -(-count // (hop * step))
+        motion = np.empty((chunks, hop * step), np.float32)
+        faded = _FadedRecord(record, self.passband.taper_s)
+        rows = np.empty((min(chunks, max(4, SAMPLES_AT_ONCE // raw_length)), raw_length), "f4")
+        for first in range(0, chunks, len(rows)):
+            batch = rows[: chunks - first]
+            for chunk, row in enumerate(batch, first):
+                faded.copy_into(row, whole + (chunk * hop - self.margin) * self.raw_step)
+            filtered = irfft(rfft(batch)[:, : len(kernel)] * kernel, self.chunk * step)
+            motion[first : first + len(batch)] = filtered[:, self.margin * step :][:, : hop * step]
+        return motion.ravel()[:count]
+
+
+class _FadedRecord:
+    """A record that fades to its local mean at each end, and stays there for ever."""
+
+    def __init__(self, record: Record, taper_s: float) -> None:
+        self.samples = record.samples
+        length = max(1, min(round(taper_s * record.sampling_rate), len(self.samples) // 2))
+        ramp = cosine_ramp(np.arange(length) + 0.5, 0, length)
+        head, tail = self.samples[:length].astype(float), self.samples[-length:].astype(float)
+        self.before, self.after = head.mean(), tail.mean()
+        self.head = self.before + (head - self.before) * ramp
+        self.tail = self.after + (tail - self.after) * ramp[::-1]
+        # A large offset would use up the digits of single precision.
+        typical = np.median(self.samples[:: max(1, len(self.samples) // 101)])
+        self.offset = np.float64(typical)
+
+    def copy_into(self, row: NDArray[np.float32], first: int) -> None:
+        """Fill the row from sample `first` on, less a constant offset."""
+        count = len(self.samples)
+        row[: max(0, -first)] = self.before - self.offset
+        row[max(0, count - first) :] = self.after - self.offset
+        for values, at in (self.samples, 0), (self.head, 0), (self.tail, count - len(self.tail)):
+            begin, end = max(first, at), min(first + len(row), at + len(values))
+            if begin < end:
+                target = row[begin - first : end - first]
+                np.subtract(values[begin - at : end - at], self.offset, target, casting="unsafe")
+
+
+def _interpolate(dense: NDArray[np.float32], positions: NDArray[np.float64]) -> NDArray[np.float32]:
+    """Lagrange interpolation, good to 1e-3 at the band's top once oversampled."""
+    below = positions.astype(np.int64)
+    fraction = (positions - below).astype(np.float32)
+    result = np.zeros(len(positions), np.float32)
+    for neighbour in NEIGHBOURS.tolist():
+        term = dense[below + neighbour]
+        for other in NEIGHBOURS[neighbour != NEIGHBOURS].tolist():
+            term *= (fraction - other) / (neighbour - other)
+        result += term
+    return result

@@ -1,0 +1,1 @@
+"""The noise at one station: its spectrum and how steady that is."""

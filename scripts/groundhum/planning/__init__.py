@@ -1,0 +1,1 @@
+"""From a config and a station list to jobs. Runs in the main Snakemake process."""

@@ -1,0 +1,269 @@
+"""Make the plan from the config, the station list and the last run's plan."""
+
+import contextlib
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from groundhum.archive.channels import site_of
+from groundhum.archive.listing import Stamp, expand, list_files
+from groundhum.archive.trace_map import read_trace_map
+from groundhum.config import checks
+from groundhum.config.defaults import ArrayFacts, choose_products, fill_defaults, velocity_range
+from groundhum.config.parsing import parse_config, problem, refusal
+from groundhum.config.values import span_of
+from groundhum.correlation.components import at_one_station
+from groundhum.errors import GroundhumError
+from groundhum.formats.segments import TraceMapping
+from groundhum.noise import stationarity
+from groundhum.planning import survey
+from groundhum.planning.blocks import calendar_blocks
+from groundhum.planning.digests import digest, file_digest
+from groundhum.planning.generations import update_generations
+from groundhum.planning.groups import (
+    Tile,
+    cross_tiles,
+    extend_groups,
+    points_of,
+    spacing_and_aperture,
+)
+from groundhum.planning.imports import plan_imports
+from groundhum.planning.plan import ArchiveState, Inventory, Plan
+from groundhum.planning.settings import stage_settings, window_grid
+from groundhum.stations.clocks import read_clock_table
+from groundhum.stations.overrides import unmatched_patterns
+from groundhum.store import layout
+from groundhum.store.accounts import Account, StationUse
+
+# The stages whose settings decide whether each consumer of intermediates must run again.
+_CONSUMERS = {
+    "psd": ["psd"],
+    "shapes": ["shapes"],
+    "autocorrelation": ["autocorrelation"],
+    "correlation": ["windows", "correlation"],
+}
+
+
+def make_plan(
+    values: Mapping[str, Any], config_files: Sequence[str] = (), allow_no_files: bool = False
+) -> Plan:
+    """Check the config and plan the jobs. Nothing is written.
+
+    `allow_no_files` lets a dry run plan for an archive that does not exist yet.
+    """
+    config, problems = parse_config(values)
+    faulty = {line.split(" = ")[0] for line in problems}
+    blocking = list(checks.data_problems(config))
+    if blocking:
+        raise refusal(problems + [line for line in blocking if line.split()[0] not in faulty])
+    choose_products(config)
+    plan = Plan(config=config, inventory=Inventory())
+    previous = _previous_plan(plan)
+    try:
+        facts, listing = _look_at_array(plan, previous, config_files)
+    except GroundhumError as error:
+        fill_defaults(config, ArrayFacts([], True, 1e9, 0, True))
+        problems += checks.settings_problems(config, None)
+        raise GroundhumError(f"{refusal(problems)}\n{error}" if problems else str(error)) from None
+    fill_defaults(config, facts)
+    problems += checks.settings_problems(config, facts)
+    if checks.needs_pairs(config, len(facts.stations)) and len(facts.stations) == 1:
+        problems += _lone_station(plan, facts.stations[0])
+    absent = [pattern for pattern in config.data.waveforms if not expand(pattern)]
+    if config.data.waveforms and not listing:
+        absent = config.data.waveforms
+    cause = f"no waveform files were found there, from {Path.cwd()}"
+    absences = [problem("data.waveforms", pattern, cause) for pattern in absent]
+    if problems or (absences and not allow_no_files):
+        raise refusal(problems + absences)
+    plan.warnings += [("", absence) for absence in absences]
+    plan.warnings += [("", warning) for warning in checks.settings_warnings(config, facts)]
+    if not config.data.correlations:
+        _plan_groups_and_tiles(plan, previous, facts.stations)
+        _plan_blocks(plan)
+        _plan_editions(plan, previous)
+        update_generations(plan, previous.archive, listing)
+    plan.velocity_range = velocity_range(facts)
+    _attach_account(plan)
+    return plan
+
+
+def _attach_account(plan: Plan) -> None:
+    """What planning itself skipped and doubted, for the same tables as the jobs' accounts."""
+    inventory, selection = plan.inventory, survey.selection_of(plan.config)
+    account = Account(
+        [
+            loss
+            for loss in inventory.losses
+            if not loss.station or selection.may_want_site(loss.station)
+        ],
+        [
+            (s, text)
+            for s, text in inventory.warnings + plan.warnings
+            if not s or selection.may_want_site(s)
+        ],
+    )
+    if plan.config.data.correlations:
+        for site in inventory.sites:
+            account.stations[site.code] = StationUse(site.code, site.position, math.nan, math.nan)
+    plan.attachments[layout.PLAN_ACCOUNT] = asdict(account)
+    plan.account_digest = digest(asdict(account))
+
+
+def _previous_plan(plan: Plan) -> Plan:
+    with contextlib.suppress(FileNotFoundError):
+        return Plan.load(plan.config.results)
+    return Plan(config=plan.config, inventory=Inventory(), archive=ArchiveState())
+
+
+def _look_at_array(
+    plan: Plan, previous: Plan, config_files: Sequence[str]
+) -> tuple[ArrayFacts, dict[str, Stamp]]:
+    config, data = plan.config, plan.config.data
+    listing: dict[str, Stamp] = {}
+    max_lag = None
+    if data.correlations:
+        plan.raw_rate, max_lag = plan_imports(plan)
+    elif config.simulation is not None:
+        plan.inventory = survey.simulated_inventory(config)
+        plan.raw_rate = stage_settings(config, "simulation")["sampling_rate"]
+        plan.attachments[layout.STATION_FILES] = {"files": [plan.path(layout.SIMULATED_STATIONS)]}
+    else:
+        listing = _look_at_files(plan, previous, config_files)
+    selection = survey.selection_of(config)
+    sites = [site for site in plan.inventory.sites if selection.may_want_site(site.code)]
+    codes = [site.code for site in sites]
+    if not sites and not data.correlations:
+        cause = f"it leaves no station of {len(plan.inventory.sites)}, with data.exclude"
+        raise refusal([problem("data.select", data.select, cause)])
+    _read_clocks(plan, codes)
+    if listing and not (
+        config.preprocess.given("sampling_rate") and config.preprocess.given("band")
+    ):
+        mapping = TraceMapping(**plan.trace_map)
+        plan.raw_rate = survey.peek_at_rate(list(listing), set(codes), selection, mapping)
+    has_responses = bool(data.responses) or any(site.has_response for site in sites)
+    if not (has_responses or data.correlations or config.preprocess.given("response")):
+        plan.warnings.append(("", "The metadata holds no response, so all results are in counts."))
+    geographic = plan.inventory.geographic
+    placed = [site.position for site in sites if not math.isnan(site.position[0])]
+    extent = spacing_and_aperture(points_of(placed, geographic))
+    return ArrayFacts(codes, geographic, *extent, has_responses, plan.raw_rate, max_lag), listing
+
+
+def _look_at_files(plan: Plan, previous: Plan, config_files: Sequence[str]) -> dict[str, Stamp]:
+    """Read the station list and the tables that the config names, and list the waveforms."""
+    config, data = plan.config, plan.config.data
+    station_files = survey.existing_files("data.stations", data.stations, config.results)
+    plan.inventory = survey.read_inventory(config, station_files, previous.inventory)
+    plan.attachments[layout.STATION_FILES] = {"files": list(station_files)}
+    if unmatched := unmatched_patterns(
+        data.responses, [site.code for site in plan.inventory.sites]
+    ):
+        raise refusal(
+            [problem("data.responses", pattern, "it matches no station") for pattern in unmatched]
+        )
+    for pattern, name in data.responses.items():
+        path = _one_file("data.responses", name)
+        plan.response_files[pattern] = str(path), file_digest(path)
+    plan.trace_map = {
+        "channels": read_trace_map(_one_file("data.trace_map", data.trace_map))
+        if data.trace_map
+        else {},
+        "start_times": {name: span_of(time, time)[0] for name, time in data.record_starts.items()},
+    }
+    tables = [data.trace_map, config.preprocess.clock, *data.responses.values(), *config_files]
+    # SAC files and full SEED volumes can be the station list and the waveforms at once.
+    metadata = [name for name in station_files if not _holds_waveforms(name)]
+    return list_files(data.waveforms, [config.results, *metadata, *filter(None, tables)])
+
+
+def _holds_waveforms(path: str) -> bool:
+    from groundhum.formats.waveforms import peek_file
+
+    return bool(peek_file(path))
+
+
+def _one_file(name: str, path: str) -> Path:
+    if not Path(path).expanduser().is_file():
+        raise refusal([problem(name, path, f"no such file, from {Path.cwd()}")])
+    return Path(path).expanduser()
+
+
+def _read_clocks(plan: Plan, sites: Sequence[str]) -> None:
+    if table := plan.config.preprocess.clock:
+        clocks = read_clock_table(_one_file("preprocess.clock", table))
+        plan.clocks = {name: asdict(history) for name, history in clocks.items()}
+        listed = {site.code for site in plan.inventory.sites}
+        if unknown := sorted(name for name in clocks if site_of(name) not in listed):
+            cause = f"it names stations that data.stations does not: {', '.join(unknown[:5])}"
+            raise refusal(
+                [problem("preprocess.clock", table, f"{cause}. Name them like {sites[0]}")]
+            )
+
+
+def _lone_station(plan: Plan, code: str) -> list[str]:
+    """A CSV need not list location codes, so its one site may yet turn out to hold a pair."""
+    site = next(site for site in plan.inventory.sites if site.code == code)
+    cause = (
+        f"{code} is the only station, so there is no pair. Choose other products, or add stations"
+    )
+    lone = len(site.sensors) == 1 and site.has_response
+    return [problem("products", plan.config.products, cause)] if lone else []
+
+
+def _plan_groups_and_tiles(plan: Plan, previous: Plan, codes: Sequence[str]) -> None:
+    config, correlation = plan.config, plan.config.correlation
+    positions = {site.code: site.position for site in plan.inventory.sites}
+    places = points_of([positions[code] for code in codes], plan.inventory.geographic)
+    points = dict(zip(codes, places, strict=True))
+    size = config.jobs.stations_per_group
+    kept = previous.assignment if previous.config.jobs.stations_per_group == size else {}
+    plan.assignment = extend_groups(kept, points, size)
+    in_use = {name: [s for s in sites if s in points] for name, sites in plan.assignment.items()}
+    plan.groups = {name: sites for name, sites in in_use.items() if sites}
+    if "stacks" in config.products and correlation.crosscorrelations:
+        masters = {site_of(master) for master in correlation.masters}
+        plan.tiles |= cross_tiles(plan.groups, points, masters, correlation.max_distance)
+    wanted = correlation.autocorrelations and at_one_station(correlation.components)
+    if "stacks" in config.products and wanted:
+        plan.tiles |= {f"{g}-auto": Tile(g, "", len(sites)) for g, sites in plan.groups.items()}
+
+
+def _plan_blocks(plan: Plan) -> None:
+    config, rate = plan.config, plan.config.preprocess.sampling_rate
+    grids = [
+        window_grid(config, config.psd.window),
+        window_grid(config, config.correlation.window, config.correlation.overlap),
+    ]
+    tail = max((grid.length / rate for grid in grids if grid.crosses_midnight(rate)), default=0.0)
+    start, end = span_of(config.data.start, config.data.end)
+    lead = stationarity.WINDOW_S
+    plan.blocks = calendar_blocks(start, end, config.jobs.days_per_block, lead, tail)
+
+
+def _plan_editions(plan: Plan, previous: Plan) -> None:
+    config, before = plan.config, previous.editions
+    used = {
+        "psd": "psd" in config.products,
+        "shapes": "stationarity" in config.products,
+        "autocorrelation": any(not tile.second for tile in plan.tiles.values()),
+        "correlation": any(tile.second for tile in plan.tiles.values()),
+    }
+    fingerprints = {
+        consumer: digest([stage_settings(config, stage) for stage in ["motion", *stages]])
+        for consumer, stages in _CONSUMERS.items()
+        if used[consumer]
+    }
+    changed = [c for c, now in fingerprints.items() if before.of_stage.get(c, ("",))[0] != now]
+    new_groups = [group for group in plan.groups if group not in before.of_group]
+    kept = Path(plan.path(layout.INTERMEDIATES)).exists()
+    dropped = previous.config.jobs.drop_intermediates or not kept
+    editions = plan.editions = before.model_copy(deep=True)
+    if before.of_group and dropped and (changed or new_groups):
+        editions.current += 1
+    editions.of_stage = {c: before.of_stage[c] for c in fingerprints if c not in changed}
+    editions.of_stage |= {c: (fingerprints[c], editions.current) for c in changed}
+    editions.of_group |= dict.fromkeys(new_groups, editions.current)

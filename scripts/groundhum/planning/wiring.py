@@ -1,0 +1,238 @@
+"""What each job reads, and the params that differ from job to job.
+
+Methods that take `job` are Snakemake's input and params functions, and `job` its wildcards.
+"""
+
+import os
+from collections.abc import Callable
+from dataclasses import astuple
+from functools import cache, cached_property
+from typing import Any
+
+from groundhum.archive.channels import site_of
+from groundhum.config.checks import needs_pairs
+from groundhum.config.values import span_of
+from groundhum.planning.plan import Plan
+from groundhum.planning.settings import Settings, stage_settings
+from groundhum.stations.overrides import unmatched_patterns
+from groundhum.stations.sites import Site
+from groundhum.store import layout
+
+Wildcards = Any
+TILES_SAMPLED = 8
+_ACCOUNT_TABLES = ("stations", "skipped", "warnings", "losses")
+
+
+class Wiring:
+    def __init__(self, plan: Plan) -> None:
+        self.plan, self.config, self.path = plan, plan.config, plan.path
+        self.simulated = plan.config.simulation is not None
+        self.imported = bool(plan.config.data.correlations)
+
+    def settings(self, stage: str) -> Callable[[Wildcards], Settings]:
+        """A params function, so that only the stages in use are asked for their settings."""
+        once = cache(lambda: stage_settings(self.config, stage))
+        return lambda _: once()
+
+    def table(self, name: str) -> str:
+        return self.path(layout.TABLE, table=name)
+
+    def table_part(self, name: str) -> str:
+        return self.path(layout.TABLE_PART, table=name)
+
+    def log(self, rule: str, *wildcards: str) -> str:
+        return self.path(f"logs/{rule}/{_job_name(wildcards)}.log")
+
+    def benchmark(self, rule: str, *wildcards: str) -> str:
+        return self.path(f"benchmarks/{rule}/{_job_name(wildcards)}.tsv")
+
+    def simulation_output(self, pattern: str) -> list[str] | str:
+        return self.path(pattern) if self.simulated else []
+
+    # The archive.
+
+    def listing(self, job: Wildcards) -> str:
+        return self.path(layout.SIMULATED_LISTING if self.simulated else layout.LISTING, **job)
+
+    def shard_counts(self, job: Wildcards) -> list[int]:
+        return [len(shards) for shards in self.plan.archive.shards[: int(job.generation) + 1]]
+
+    def shards(self, job: Wildcards) -> list[str]:
+        return [
+            self.path(layout.INDEX, edition=job.edition, generation=generation, shard=shard)
+            for generation, count in enumerate(self.shard_counts(job))
+            for shard in range(count)
+        ]
+
+    def latest_catalog(self, _: Wildcards) -> str:
+        return self._catalog(len(self.plan.archive.shards) - 1)
+
+    def catalog(self, job: Wildcards) -> str:
+        """The oldest catalog that is still right for this group and block."""
+        return self._catalog(self.plan.archive.catalogs.get(f"{job.group}/{job.block}", 0))
+
+    def selection(self, _: Wildcards) -> Settings:
+        return dict(stage_settings(self.config, "motion")["selection"])
+
+    def run_span(self, _: Wildcards) -> list[float]:
+        return list(span_of(self.config.data.start, self.config.data.end))
+
+    def site_codes(self, _: Wildcards) -> list[str]:
+        return sorted(site for sites in self.plan.groups.values() for site in sites)
+
+    # Groups and blocks.
+
+    def site_digests(self, job: Wildcards) -> dict[str, str]:
+        return {code: self._sites[code].digest for code in self.plan.groups[job.group]}
+
+    def overrides(self, job: Wildcards) -> dict[str, list[str]]:
+        """The response files, with their digests, that concern this group."""
+        others = unmatched_patterns(self.plan.response_files, self.plan.groups[job.group])
+        return {k: list(file) for k, file in self.plan.response_files.items() if k not in others}
+
+    def sites(self, job: Wildcards) -> list[dict[str, Any]]:
+        """Only what ground motion uses, so that nothing else about a site can rerun it."""
+        return [
+            {"code": site.code, "position": list(site.position), "sensors": _own_places(site)}
+            for site in map(self._sites.__getitem__, self.plan.groups[job.group])
+        ]
+
+    def clocks(self, job: Wildcards) -> dict[str, dict[str, list[float]]]:
+        sites = self.plan.groups[job.group]
+        return {name: clock for name, clock in self.plan.clocks.items() if site_of(name) in sites}
+
+    def block(self, job: Wildcards) -> list[float]:
+        return list(astuple(self.plan.blocks[job.block]))
+
+    def span(self, job: Wildcards) -> list[float]:
+        return self.block(job)[:2]
+
+    def motion_for(self, consumer: str) -> Callable[[Wildcards], str]:
+        """An input function for the ground motion that a stage reads."""
+
+        def motion(job: Wildcards) -> str:
+            edition = self._edition(consumer, [job.group])
+            return self.path(layout.MOTION, edition=edition, group=job.group, block=job.block)
+
+        return motion
+
+    def spectra(self, job: Wildcards) -> list[str]:
+        groups = self.plan.tiles[job.tile].groups
+        edition = self._edition("correlation", groups)
+        return [
+            self.path(layout.SPECTRA, edition=edition, group=g, block=job.block) for g in groups
+        ]
+
+    def shapes(self, job: Wildcards) -> list[str]:
+        return self._by_block(layout.SHAPES, group=job.group)
+
+    def correlations(self, job: Wildcards) -> list[str]:
+        return self._by_block(layout.CORRELATIONS, tile=job.tile)
+
+    def import_list(self, job: Wildcards) -> str:
+        return self.path(layout.IMPORT_LIST, tile=job.tile)
+
+    def import_digest(self, job: Wildcards) -> str:
+        return self.plan.imports[job.tile]
+
+    # The whole array.
+
+    def stacks(self, _: Wildcards = None) -> list[str]:
+        return [self.path(layout.STACKS, tile=tile) for tile in self.plan.tiles]
+
+    def sampled_stacks(self, _: Wildcards) -> list[str]:
+        tiles = self._pair_tiles[:: -(-len(self._pair_tiles) // TILES_SAMPLED) or 1]
+        return [self.path(layout.STACKS, tile=tile) for tile in tiles]
+
+    def dvv_parts(self, _: Wildcards) -> list[str]:
+        return self.tables["dvv"]
+
+    def accounts(self, _: Wildcards) -> list[str]:
+        paths = [] if self.imported else [self.path(layout.ARCHIVE_ACCOUNT)]
+        tiles = [self.plan.tiles[name] for name in self._pair_tiles]
+        for group in self.plan.groups:
+            whitened = [self._edition("correlation", t.groups) for t in tiles if group in t.groups]
+            others = [
+                self._edition(c, [group]) for c in self.plan.editions.of_stage if c != "correlation"
+            ]
+            edition = min(whitened + others, default=self.plan.editions.of_group[group])
+            paths += self._by_block(layout.MOTION_ACCOUNT, edition=edition, group=group)
+            if whitened:
+                paths += self._by_block(layout.WINDOW_ACCOUNT, edition=min(whitened), group=group)
+            if f"{group}-auto" in self.plan.tiles:
+                paths += self._by_block(layout.AUTO_ACCOUNT, group=group)
+        return paths
+
+    @cached_property
+    def tables(self) -> dict[str, list[str]]:
+        """The files of each table that this run makes."""
+        products = self.config.products
+        tables = {name: [self.table(name)] for name in _ACCOUNT_TABLES}
+        if "dispersion" in products:
+            tables["dispersion"] = self._parts("dispersion", self._pair_tiles)
+        if "dvv" in products:
+            tables["dvv"] = self._parts("dvv", list(self.plan.tiles))
+            tables["dvv_mean"] = [self.table("dvv_mean")]
+        if "interference" in products:
+            tiles = self._pair_tiles if self.config.interference.sources else []
+            tables["interference"] = self._parts("interference", tiles)
+            tables |= {name: [self.table(name)] for name in ("sources", "interference_grid")}
+        return tables
+
+    def products(self, _: Wildcards) -> list[str]:
+        """Every file that `Results` reads, other than the stacks."""
+        paths = [path for parts in self.tables.values() for path in parts]
+        for group in self.plan.groups:
+            if "psd" in self.config.products:
+                paths += self._by_block(layout.PSD, group=group)
+            if "stationarity" in self.config.products:
+                paths.append(self.path(layout.STATIONARITY, group=group))
+        return paths
+
+    def contents(self, _: Wildcards) -> dict[str, Any]:
+        """The manifest. An imported tile names no groups, as it may hold any station."""
+        root = self.path("")
+        return {
+            "settings": self.config.model_dump(mode="json"),
+            "groups": self.plan.groups,
+            "blocks": list(self.plan.blocks),
+            "tiles": {n: [] if self.imported else t.groups for n, t in self.plan.tiles.items()},
+            "tables": {
+                name: [os.path.relpath(path, root) for path in paths]
+                for name, paths in self.tables.items()
+            },
+        }
+
+    @property
+    def needs_pairs(self) -> bool:
+        sites = sum(map(len, self.plan.groups.values()))
+        return not self.imported and needs_pairs(self.config, sites)
+
+    @cached_property
+    def _sites(self) -> dict[str, Site]:
+        return {site.code: site for site in self.plan.inventory.sites}
+
+    @cached_property
+    def _pair_tiles(self) -> list[str]:
+        return [name for name, tile in self.plan.tiles.items() if tile.second]
+
+    def _catalog(self, generation: int) -> str:
+        return self.path(layout.CATALOG, edition=self.plan.archive.edition, generation=generation)
+
+    def _edition(self, consumer: str, groups: list[str]) -> int:
+        editions = self.plan.editions
+        return max(editions.of_stage[consumer][1], *(editions.of_group[group] for group in groups))
+
+    def _by_block(self, pattern: str, **wildcards: Any) -> list[str]:
+        return [self.path(pattern, block=block, **wildcards) for block in self.plan.blocks]
+
+    def _parts(self, table: str, tiles: list[str]) -> list[str]:
+        return [self.path(layout.TABLE_PART, table=table, tile=tile) for tile in tiles]
+
+
+def _job_name(wildcards: tuple[str, ...]) -> str:
+    return "_".join(f"{{{name}}}" for name in wildcards) or "all"
+
+
+def _own_places(site: Site) -> dict[str, list[float]]:
+    return {code: list(place) for code, place in site.sensors.items() if place != site.position}

@@ -1,0 +1,126 @@
+"""Tables as Parquet files, written a piece at a time."""
+
+import json
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+from numpy.typing import ArrayLike
+
+from groundhum.store.columns import COLUMNS
+from groundhum.store.files import FORMAT_VERSION, check_format, whole_file
+from groundhum.version import __version__
+
+# A job is given few cores, and reading is never its slow part.
+pa.set_io_thread_count(1)
+
+_TYPES = {
+    "text": pa.string(),
+    "float": pa.float64(),
+    "int": pa.int64(),
+    "bool": pa.bool_(),
+    "time": pa.timestamp("us"),
+}
+
+
+@dataclass(frozen=True)
+class Coded:
+    """A column of text, as indices into a list of texts."""
+
+    codes: ArrayLike
+    texts: Sequence[str]
+
+
+def schema_of(table: str) -> pa.Schema:
+    return pa.schema([(name, _TYPES[kind]) for name, kind in COLUMNS[table].items()])
+
+
+@contextmanager
+def create_table(
+    path: Path | str, table: str, settings: Mapping[str, Any]
+) -> Iterator[Callable[..., None]]:
+    """Yields a function that appends rows, given by column.
+
+    Columns broadcast against each other and are then flattened. Times are datetime64, or seconds
+    since 1970.
+    """
+    metadata = {
+        "format_version": str(FORMAT_VERSION),
+        "groundhum_version": __version__,
+        "settings": json.dumps(settings),
+    }
+    schema = schema_of(table).with_metadata(metadata)
+    with whole_file(path) as partial, pq.ParquetWriter(partial, schema, compression="zstd") as file:
+        yield lambda **columns: file.write_table(_to_arrow(columns, schema))
+
+
+def write_table(
+    path: Path | str, table: str, rows: Sequence[Mapping[str, Any]], settings: Mapping[str, Any]
+) -> None:
+    """Write a small table from its rows."""
+    with create_table(path, table, settings) as append:
+        if rows:
+            append(**{name: [row[name] for row in rows] for name in COLUMNS[table]})
+
+
+def read_table(
+    path: Path | str, columns: Sequence[str] | None = None, where: Mapping[str, Any] | None = None
+) -> pa.Table:
+    """The rows of one file whose columns have the values in `where` (a value or a list)."""
+    import pyarrow.compute as pc
+
+    with pq.ParquetFile(path) as file:
+        check_format(path, int(file.schema_arrow.metadata[b"format_version"]))
+        names = list(columns or file.schema_arrow.names)
+        table = file.read(list(dict.fromkeys([*names, *(where or {})])), use_threads=False)
+    for name, wanted in (where or {}).items():
+        values = pa.array(wanted if isinstance(wanted, list) else [wanted]).cast(table[name].type)
+        table = table.filter(pc.is_in(table[name], values))
+    return table.select(names).replace_schema_metadata()
+
+
+def read_batches(path: Path | str, columns: Sequence[str]) -> Iterator[pa.RecordBatch]:
+    """The rows of one file, a bounded number at a time."""
+    with pq.ParquetFile(path) as file:
+        yield from file.iter_batches(2**18, columns=list(columns), use_threads=False)
+
+
+def count_rows(path: Path | str) -> int:
+    return int(pq.read_metadata(path).num_rows)
+
+
+def _to_arrow(columns: Mapping[str, Any], schema: pa.Schema) -> pa.Table:
+    assert set(columns) == set(schema.names), set(columns) ^ set(schema.names)
+    values = {name: _as_array(column, schema.field(name).type) for name, column in columns.items()}
+    shape = np.broadcast_shapes((1,), *(np.shape(array) for array, _ in values.values()))
+    arrays = []
+    for field in schema:
+        array, texts = values[field.name]
+        flat = np.broadcast_to(array, shape).ravel()
+        if texts is not None:
+            arrays.append(pa.array(texts, pa.string()).take(flat))
+        elif pa.types.is_timestamp(field.type):
+            microseconds = np.rint(np.nan_to_num(flat) * 1e6).astype(np.int64)
+            arrays.append(pa.array(microseconds, field.type, mask=np.isnan(flat)))
+        else:
+            arrays.append(pa.array(flat).cast(field.type))
+    return pa.Table.from_arrays(arrays, schema=schema)
+
+
+def _as_array(column: Any, kind: pa.DataType) -> tuple[np.ndarray, Sequence[str] | None]:
+    if isinstance(column, Coded):
+        return np.asarray(column.codes, np.int64), column.texts
+    if kind == pa.string():
+        texts = [column] if isinstance(column, str) else column
+        # A file name that is not UTF-8 must not cost the whole table.
+        texts = [text.encode(errors="backslashreplace").decode() for text in texts]
+        return np.arange(len(texts)).reshape(np.shape(column)), texts
+    values = np.asarray(column)
+    return (
+        values.astype("M8[us]").astype(np.int64) / 1e6 if values.dtype.kind == "M" else values
+    ), None

@@ -1,0 +1,30 @@
+"""Write the manifest, by which `Results` finds the current files, and the tables as CSV."""
+
+import time
+from pathlib import Path
+
+from groundhum.jobs.running import Job, run
+from groundhum.results import Results
+from groundhum.store.correlations import TileFiles
+from groundhum.store.files import write_json
+from groundhum.store.spreadsheets import write_csv
+from groundhum.times import format_time
+from groundhum.version import __version__
+
+# A spreadsheet shows no more than about this.
+MOST_CSV_ROWS = 1_000_000
+
+
+def main(job: Job) -> None:
+    rows = (TileFiles([path]).rows for path in job.input.stacks)
+    pairs = sum(len(set((r.keys // len(r.components))[r.a != r.b].tolist())) for r in rows)
+    manifest = {**job.params.contents, "pair_count": pairs, "groundhum_version": __version__}
+    manifest["written"] = format_time(time.time())
+    write_json(job.output.manifest, manifest)
+    results = Results(Path(job.output.manifest).parent)
+    for name in results.tables:
+        if results.table_size(name) <= MOST_CSV_ROWS:
+            write_csv(Path(job.output.tables) / f"{name}.csv", results.table(name))
+
+
+run(main, globals())

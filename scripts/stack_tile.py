@@ -1,0 +1,19 @@
+"""Stack one tile's correlations over all blocks."""
+
+from groundhum.correlation.stacking import stack
+from groundhum.jobs.running import Job, run, with_progress
+from groundhum.store.correlations import TileFiles, create_correlations
+
+
+def main(job: Job) -> None:
+    tile, settings = TileFiles(job.input.correlations), job.params.settings
+    windows, lineage = tile.windows(), tile.settings | {"stack": settings}
+    totals = windows.sum(axis=1)[None]
+    with create_correlations(
+        job.output.stacks, tile.rows, tile.lags, list(tile.times[:1]), totals, tile.units, lineage
+    ) as dataset:
+        for rows in with_progress(tile.slices(), "slices"):
+            dataset[0, rows] = stack(tile.correlations(rows), windows[rows], settings["method"])
+
+
+run(main, globals())
