@@ -9,6 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+# A window with less than this is not lost but absent: it holds only the edge of its neighbour.
+STRAY_SHARE = 0.01
+
 
 @dataclass(frozen=True)
 class Screened:
@@ -46,7 +49,7 @@ def screen(
     usable = ~incomplete & ~loud & (rms > 0)
     usable[1:] = usable[1:].all(axis=0)
     samples[~usable] = 0
-    return Screened(samples, usable, incomplete & (coverage > 0), loud)
+    return Screened(samples, usable, incomplete & (coverage > STRAY_SHARE), loud)
 
 
 def normalise(
