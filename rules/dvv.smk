@@ -23,7 +23,7 @@ rule measure_dvv:
 rule average_dvv:
     """The array's weighted mean."""
     input:
-        parts=wire.dvv_parts,
+        parts=wire.parts("dvv"),
     output:
         table=wire.table("dvv_mean"),
     log:

@@ -49,7 +49,8 @@ def local_environment(folder):
     no_slurm = folder / ".no-slurm.conf"
     no_slurm.touch()
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
-    return {**os.environ, "SLURM_CONF": str(no_slurm), "PATH": path}
+    # Without cached bytecode every job would compile the library anew.
+    return {**os.environ, "SLURM_CONF": str(no_slurm), "PATH": path, "PYTHONDONTWRITEBYTECODE": ""}
 
 
 def snakemake(folder, config=None, *arguments):

@@ -10,7 +10,6 @@ from dataclasses import dataclass
 
 from groundhum.config.schema import Config
 from groundhum.config.values import period_of, span_of
-from groundhum.motion.passband import Passband
 from groundhum.times import DAY
 
 RATES = (5.0, 10.0, 20.0, 25.0, 50.0, 100.0, 200.0, 250.0, 500.0, 1000.0)
@@ -18,8 +17,6 @@ WINDOWS = (5.0, 10.0, 20.0, 30.0, 60.0, 120.0, 300.0, 600.0, 1200.0, 1800.0, 360
 LAGS = (1.0, 2.0, 5.0, 10.0, 20.0, 30.0, 60.0, 120.0, 200.0, 300.0, 600.0, 1200.0)
 FEWEST_WINDOWS = 10
 TOP_SHARE_OF_RATE = 0.4
-MOST_FREQUENCIES = 20
-STATIONARITY_BAND = (0.5, 0.7)
 
 
 @dataclass(frozen=True)
@@ -65,58 +62,38 @@ def signal_band(config: Config) -> tuple[float, float]:
     return config.correlation.whiten or config.preprocess.band
 
 
-def choose_products(config: Config) -> None:
-    """Settle which products are made, each with what it needs."""
-    correlation = config.correlation
-    ruled_out = set()
-    if config.data.correlations:
-        ruled_out |= {"psd", "stationarity", "dvv"}
-    if not correlation.crosscorrelations:
-        ruled_out |= {"dispersion", "interference"}
-    if correlation.keep == "total":
-        ruled_out.add("dvv")
-    usual = ["psd", "stationarity", "stacks", "dispersion", "dvv", "interference"]
-    config.adapt("products", [product for product in usual if product not in ruled_out])
-    if set(config.products) - {"psd", "stationarity"} and "stacks" not in config.products:
-        config.products.append("stacks")
+def usual_octave(config: Config) -> tuple[float, float]:
+    """A band well inside that of the correlations: from a quarter to a half of its top."""
+    low, high = signal_band(config)
+    return (high / 4, high / 2) if high >= 4 * low else (low, min(high, 2 * low))
 
 
-def fill_defaults(config: Config, facts: ArrayFacts) -> None:
-    """Give every adaptive key that the user left out its value."""
+def fill_shared_defaults(
+    config: Config, facts: ArrayFacts, frequencies: Sequence[float], longest_lag: float
+) -> None:
+    """Fill in what all products build on, so as to hold the frequencies and lag that they name."""
     scale = next(scale for scale in _SCALES if facts.spacing_m < scale.spacing_m)
     window = _window(config)
     config.psd.adapt("window", window)
-    _fill_preprocess(config, facts, scale, window)
-    _fill_correlation(config, facts, scale, window)
-    _fill_stationarity(config)
-    _fill_measurements(config, facts)
+    _fill_preprocess(config, facts, scale, window, frequencies)
+    _fill_correlation(config, facts, scale, window, 1.1 * longest_lag)
     rate = config.preprocess.sampling_rate
     config.jobs.adapt("stations_per_group", 128 if rate <= 10 else 64)
     config.jobs.adapt("days_per_block", 16 if rate <= 5 else 8 if rate <= 25 else 2)
 
 
 def _window(config: Config) -> float:
-    if config.data.correlations:
+    if not config.data.start:
         return WINDOWS[-1]
     start, end = span_of(config.data.start, config.data.end)
     return _step_down(WINDOWS, (end - start) / FEWEST_WINDOWS)
 
 
-def _given_frequencies(config: Config) -> list[float]:
-    """The frequencies that the user named for the products asked for."""
-    named: dict[str, list[float]] = {
-        "stacks": list(config.correlation.whiten or ()),
-        "stationarity": list(config.stationarity.band or ()),
-        "dispersion": config.dispersion.frequencies or [],
-        "dvv": [edge for band in config.dvv.bands or () for edge in band],
-        "interference": list(config.interference.band or ()),
-    }
-    return [frequency for product in config.products for frequency in named.get(product, ())]
-
-
-def _fill_preprocess(config: Config, facts: ArrayFacts, scale: _Scale, window: float) -> None:
+def _fill_preprocess(
+    config: Config, facts: ArrayFacts, scale: _Scale, window: float, named: Sequence[float]
+) -> None:
     preprocess = config.preprocess
-    wanted = list(preprocess.band or _given_frequencies(config))
+    wanted = list(preprocess.band or named)
     rate = max(scale.sampling_rate, _step_up(RATES, max(wanted, default=0) / TOP_SHARE_OF_RATE))
     if config.data.correlations and facts.data_rate:
         preprocess.sampling_rate = facts.data_rate
@@ -130,15 +107,14 @@ def _fill_preprocess(config: Config, facts: ArrayFacts, scale: _Scale, window: f
     preprocess.adapt("max_gap", min(10.0, 0.5 / preprocess.band[0]))
 
 
-def _fill_correlation(config: Config, facts: ArrayFacts, scale: _Scale, window: float) -> None:
+def _fill_correlation(
+    config: Config, facts: ArrayFacts, scale: _Scale, window: float, needed: float
+) -> None:
     correlation = config.correlation
-    passband = Passband.around(config.preprocess.band, config.preprocess.sampling_rate)
     correlation.adapt("whiten", config.preprocess.band)
-    correlation.adapt("running_mean", 0.5 / (correlation.whiten or (passband.low,))[0])
+    correlation.adapt("running_mean", 0.5 / signal_band(config)[0])
     if facts.data_max_lag:
         correlation.max_lag = facts.data_max_lag
-    coda_end = max((end for _, end in config.dvv.coda or ()), default=0)
-    needed = 1.1 * coda_end if "dvv" in config.products else 0
     if correlation.given("max_lag") or needed:
         window = max(window, _step_up(WINDOWS, 2 * (correlation.max_lag or needed)))
     correlation.adapt("window", min(window, period_of(correlation.keep) or DAY))
@@ -151,35 +127,6 @@ def _fill_correlation(config: Config, facts: ArrayFacts, scale: _Scale, window: 
     correlation.adapt("max_lag", max_lag)
 
 
-def _fill_stationarity(config: Config) -> None:
-    low, high = config.preprocess.band
-    bottom, top = STATIONARITY_BAND
-    factor = 1.0
-    if not config.stationarity.given("band") and not low <= bottom < top <= high:
-        factor = 0.8 * high / top if high < top else 2 * low / bottom
-    band = max(low, _rounded(factor * bottom)), min(high, _rounded(factor * top))
-    config.stationarity.adapt("band", band if band[0] < band[1] else (low, high))
-    config.stationarity.adapt("smoothing", _rounded(0.05 * factor))
-
-
-def _fill_measurements(config: Config, facts: ArrayFacts) -> None:
-    low, high = signal_band(config)
-    thirds = range(math.ceil(3 * math.log2(1.2 * low)), math.floor(3 * math.log2(0.85 * high)) + 1)
-    frequencies = [_rounded(2 ** (third / 3)) for third in thirds][-MOST_FREQUENCIES:]
-    config.dispersion.adapt("frequencies", frequencies or [_rounded(math.sqrt(low * high))])
-    config.dispersion.adapt("velocity", velocity_range(facts))
-    octave = (high / 4, high / 2) if high >= 4 * low else (low, min(high, 2 * low))
-    config.interference.adapt("band", octave)
-    dvv = config.dvv
-    dvv.adapt("bands", [octave])
-    dvv.adapt("coda_velocity", None if dvv.given("coda") else velocity_range(facts)[0])
-    end = min(_rounded(22.5 / dvv.bands[0][0]), 0.9 * config.correlation.max_lag)
-    dvv.adapt("coda", [(min(_rounded(2.5 / dvv.bands[0][0]), end / 3), end)])
-    dvv.adapt("stack_days", (period_of(config.correlation.keep) or DAY) / DAY)
-    if not config.data.correlations:
-        dvv.adapt("reference", (config.data.start, config.data.end))
-
-
 def _step_up(steps: Sequence[float], at_least: float) -> float:
     return next((step for step in steps if step >= at_least), steps[-1])
 
@@ -188,5 +135,6 @@ def _step_down(steps: Sequence[float], at_most: float) -> float:
     return next((step for step in reversed(steps) if step <= at_most), steps[0])
 
 
-def _rounded(value: float) -> float:
+def rounded(value: float) -> float:
+    """To three digits, as a person would write it."""
     return float(f"{value:.3g}")

@@ -12,7 +12,7 @@ from groundhum.archive.listing import Stamp
 from groundhum.motion.passband import raw_margin
 from groundhum.planning.digests import digest
 from groundhum.planning.plan import ArchiveState, Plan
-from groundhum.planning.versions import STAGE_VERSIONS
+from groundhum.planning.registry import stage_settings
 from groundhum.store import layout
 from groundhum.store.files import read_json
 
@@ -22,7 +22,7 @@ BYTES_PER_SHARD = 100e9
 
 def update_generations(plan: Plan, previous: ArchiveState, listing: Mapping[str, Stamp]) -> None:
     """Add a generation to the plan if the listing differs from what has been indexed."""
-    edition = digest([STAGE_VERSIONS["index"], plan.trace_map])[:6]
+    edition = digest([stage_settings(plan.config, "index"), plan.trace_map])[:6]
     shards = list(previous.shards) if previous.edition == edition else []
     plan.archive = ArchiveState(edition=edition, shards=shards)
     known = _indexed_files(plan)

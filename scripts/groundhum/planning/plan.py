@@ -85,6 +85,30 @@ class Plan(BaseModel):
             pattern = pattern.replace(f"{{{name}}}", str(value))
         return str(Path(self.config.results).expanduser() / pattern)
 
+    def by_block(self, pattern: str, **wildcards: Any) -> list[str]:
+        return [self.path(pattern, block=block, **wildcards) for block in self.blocks]
+
+    @property
+    def pair_tiles(self) -> list[str]:
+        """The tiles of pairs, without those of stations with themselves."""
+        return [name for name, tile in self.tiles.items() if tile.second]
+
+    def shard_paths(self, last_generation: int) -> list[str]:
+        """The index's shards, up to and with this generation."""
+        return [
+            self.path(
+                layout.INDEX, edition=self.archive.edition, generation=generation, shard=shard
+            )
+            for generation, shards in enumerate(self.archive.shards[: last_generation + 1])
+            for shard in range(len(shards))
+        ]
+
+    def catalog_path(self, generation: int) -> str:
+        """The merged index after this generation. A lone shard needs no merging."""
+        if generation == 0 and len(self.archive.shards[0]) == 1:
+            return self.shard_paths(0)[0]
+        return self.path(layout.CATALOG, edition=self.archive.edition, generation=generation)
+
     def save(self) -> None:
         for pattern, content in self.attachments.items():
             write_json(self.path(pattern), content)

@@ -11,16 +11,17 @@ from groundhum.archive.channels import site_of
 from groundhum.archive.listing import Stamp, expand, list_files
 from groundhum.archive.trace_map import read_trace_map
 from groundhum.config import checks
-from groundhum.config.defaults import ArrayFacts, choose_products, fill_defaults, velocity_range
+from groundhum.config.defaults import ArrayFacts, velocity_range
 from groundhum.config.parsing import parse_config, problem, refusal
 from groundhum.config.values import span_of
 from groundhum.correlation.components import at_one_station
 from groundhum.errors import GroundhumError
 from groundhum.formats.segments import TraceMapping
 from groundhum.noise import stationarity
-from groundhum.planning import survey
+from groundhum.planning import registry, survey
 from groundhum.planning.blocks import calendar_blocks
 from groundhum.planning.digests import digest, file_digest
+from groundhum.planning.editions import plan_editions
 from groundhum.planning.generations import update_generations
 from groundhum.planning.groups import (
     Tile,
@@ -31,19 +32,12 @@ from groundhum.planning.groups import (
 )
 from groundhum.planning.imports import plan_imports
 from groundhum.planning.plan import ArchiveState, Inventory, Plan
-from groundhum.planning.settings import stage_settings, window_grid
+from groundhum.planning.product import window_grid
+from groundhum.planning.registry import stage_settings
 from groundhum.stations.clocks import read_clock_table
 from groundhum.stations.overrides import unmatched_patterns
 from groundhum.store import layout
 from groundhum.store.accounts import Account, StationUse
-
-# The stages whose settings decide whether each consumer of intermediates must run again.
-_CONSUMERS = {
-    "psd": ["psd"],
-    "shapes": ["shapes"],
-    "autocorrelation": ["autocorrelation"],
-    "correlation": ["windows", "correlation"],
-}
 
 
 def make_plan(
@@ -58,18 +52,18 @@ def make_plan(
     blocking = list(checks.data_problems(config))
     if blocking:
         raise refusal(problems + [line for line in blocking if line.split()[0] not in faulty])
-    choose_products(config)
+    registry.choose_products(config)
     plan = Plan(config=config, inventory=Inventory())
     previous = _previous_plan(plan)
     try:
         facts, listing = _look_at_array(plan, previous, config_files)
     except GroundhumError as error:
-        fill_defaults(config, ArrayFacts([], True, 1e9, 0, True))
-        problems += checks.settings_problems(config, None)
+        registry.fill_defaults(config, ArrayFacts([], True, 1e9, 0, True))
+        problems += registry.settings_problems(config, None)
         raise GroundhumError(f"{refusal(problems)}\n{error}" if problems else str(error)) from None
-    fill_defaults(config, facts)
-    problems += checks.settings_problems(config, facts)
-    if checks.needs_pairs(config, len(facts.stations)) and len(facts.stations) == 1:
+    registry.fill_defaults(config, facts)
+    problems += registry.settings_problems(config, facts)
+    if registry.needs_pairs(config, len(facts.stations)) and len(facts.stations) == 1:
         problems += _lone_station(plan, facts.stations[0])
     absent = [pattern for pattern in config.data.waveforms if not expand(pattern)]
     if config.data.waveforms and not listing:
@@ -79,11 +73,12 @@ def make_plan(
     if problems or (absences and not allow_no_files):
         raise refusal(problems + absences)
     plan.warnings += [("", absence) for absence in absences]
-    plan.warnings += [("", warning) for warning in checks.settings_warnings(config, facts)]
+    for product in registry.in_run(config):
+        plan.warnings += [("", warning) for warning in product.warnings(config, facts)]
     if not config.data.correlations:
         _plan_groups_and_tiles(plan, previous, facts.stations)
         _plan_blocks(plan)
-        _plan_editions(plan, previous)
+        plan_editions(plan, previous)
         update_generations(plan, previous.archive, listing)
     plan.velocity_range = velocity_range(facts)
     _attach_account(plan)
@@ -242,28 +237,3 @@ def _plan_blocks(plan: Plan) -> None:
     start, end = span_of(config.data.start, config.data.end)
     lead = stationarity.WINDOW_S
     plan.blocks = calendar_blocks(start, end, config.jobs.days_per_block, lead, tail)
-
-
-def _plan_editions(plan: Plan, previous: Plan) -> None:
-    config, before = plan.config, previous.editions
-    used = {
-        "psd": "psd" in config.products,
-        "shapes": "stationarity" in config.products,
-        "autocorrelation": any(not tile.second for tile in plan.tiles.values()),
-        "correlation": any(tile.second for tile in plan.tiles.values()),
-    }
-    fingerprints = {
-        consumer: digest([stage_settings(config, stage) for stage in ["motion", *stages]])
-        for consumer, stages in _CONSUMERS.items()
-        if used[consumer]
-    }
-    changed = [c for c, now in fingerprints.items() if before.of_stage.get(c, ("",))[0] != now]
-    new_groups = [group for group in plan.groups if group not in before.of_group]
-    kept = Path(plan.path(layout.INTERMEDIATES)).exists()
-    dropped = previous.config.jobs.drop_intermediates or not kept
-    editions = plan.editions = before.model_copy(deep=True)
-    if before.of_group and dropped and (changed or new_groups):
-        editions.current += 1
-    editions.of_stage = {c: before.of_stage[c] for c in fingerprints if c not in changed}
-    editions.of_stage |= {c: (fingerprints[c], editions.current) for c in changed}
-    editions.of_group |= dict.fromkeys(new_groups, editions.current)

@@ -13,7 +13,7 @@ from groundhum.config.values import span_of
 from groundhum.formats.segments import TraceMapping
 from groundhum.planning.digests import digest
 from groundhum.planning.plan import Inventory
-from groundhum.planning.settings import stage_settings
+from groundhum.planning.registry import stage_settings
 from groundhum.simulation.scenario import Scenario
 from groundhum.stations.sites import Site, read_sites
 from groundhum.version import __version__

@@ -10,17 +10,16 @@ from functools import cache, cached_property
 from typing import Any
 
 from groundhum.archive.channels import site_of
-from groundhum.config.checks import needs_pairs
 from groundhum.config.values import span_of
 from groundhum.planning.plan import Plan
-from groundhum.planning.settings import Settings, stage_settings
+from groundhum.planning.product import Settings
+from groundhum.planning.registry import in_run, needs_pairs, stage_settings
 from groundhum.stations.overrides import unmatched_patterns
 from groundhum.stations.sites import Site
 from groundhum.store import layout
 
 Wildcards = Any
 TILES_SAMPLED = 8
-_ACCOUNT_TABLES = ("stations", "skipped", "warnings", "losses")
 
 
 class Wiring:
@@ -58,18 +57,14 @@ class Wiring:
         return [len(shards) for shards in self.plan.archive.shards[: int(job.generation) + 1]]
 
     def shards(self, job: Wildcards) -> list[str]:
-        return [
-            self.path(layout.INDEX, edition=job.edition, generation=generation, shard=shard)
-            for generation, count in enumerate(self.shard_counts(job))
-            for shard in range(count)
-        ]
+        return self.plan.shard_paths(int(job.generation))
 
     def latest_catalog(self, _: Wildcards) -> str:
-        return self._catalog(len(self.plan.archive.shards) - 1)
+        return self.plan.catalog_path(len(self.plan.archive.shards) - 1)
 
     def catalog(self, job: Wildcards) -> str:
         """The oldest catalog that is still right for this group and block."""
-        return self._catalog(self.plan.archive.catalogs.get(f"{job.group}/{job.block}", 0))
+        return self.plan.catalog_path(self.plan.archive.catalogs.get(f"{job.group}/{job.block}", 0))
 
     def selection(self, _: Wildcards) -> Settings:
         return dict(stage_settings(self.config, "motion")["selection"])
@@ -124,10 +119,10 @@ class Wiring:
         ]
 
     def shapes(self, job: Wildcards) -> list[str]:
-        return self._by_block(layout.SHAPES, group=job.group)
+        return self.plan.by_block(layout.SHAPES, group=job.group)
 
     def correlations(self, job: Wildcards) -> list[str]:
-        return self._by_block(layout.CORRELATIONS, tile=job.tile)
+        return self.plan.by_block(layout.CORRELATIONS, tile=job.tile)
 
     def import_list(self, job: Wildcards) -> str:
         return self.path(layout.IMPORT_LIST, tile=job.tile)
@@ -141,53 +136,46 @@ class Wiring:
         return [self.path(layout.STACKS, tile=tile) for tile in self.plan.tiles]
 
     def sampled_stacks(self, _: Wildcards) -> list[str]:
-        tiles = self._pair_tiles[:: -(-len(self._pair_tiles) // TILES_SAMPLED) or 1]
+        tiles = self.plan.pair_tiles[:: -(-len(self.plan.pair_tiles) // TILES_SAMPLED) or 1]
         return [self.path(layout.STACKS, tile=tile) for tile in tiles]
-
-    def dvv_parts(self, _: Wildcards) -> list[str]:
-        return self.tables["dvv"]
 
     def accounts(self, _: Wildcards) -> list[str]:
         paths = [] if self.imported else [self.path(layout.ARCHIVE_ACCOUNT)]
-        tiles = [self.plan.tiles[name] for name in self._pair_tiles]
+        tiles = [self.plan.tiles[name] for name in self.plan.pair_tiles]
         for group in self.plan.groups:
             whitened = [self._edition("correlation", t.groups) for t in tiles if group in t.groups]
             others = [
                 self._edition(c, [group]) for c in self.plan.editions.of_stage if c != "correlation"
             ]
             edition = min(whitened + others, default=self.plan.editions.of_group[group])
-            paths += self._by_block(layout.MOTION_ACCOUNT, edition=edition, group=group)
+            paths += self.plan.by_block(layout.MOTION_ACCOUNT, edition=edition, group=group)
             if whitened:
-                paths += self._by_block(layout.WINDOW_ACCOUNT, edition=min(whitened), group=group)
+                paths += self.plan.by_block(
+                    layout.WINDOW_ACCOUNT, edition=min(whitened), group=group
+                )
             if f"{group}-auto" in self.plan.tiles:
-                paths += self._by_block(layout.AUTO_ACCOUNT, group=group)
+                paths += self.plan.by_block(layout.AUTO_ACCOUNT, group=group)
         return paths
 
     @cached_property
     def tables(self) -> dict[str, list[str]]:
         """The files of each table that this run makes."""
-        products = self.config.products
-        tables = {name: [self.table(name)] for name in _ACCOUNT_TABLES}
-        if "dispersion" in products:
-            tables["dispersion"] = self._parts("dispersion", self._pair_tiles)
-        if "dvv" in products:
-            tables["dvv"] = self._parts("dvv", list(self.plan.tiles))
-            tables["dvv_mean"] = [self.table("dvv_mean")]
-        if "interference" in products:
-            tiles = self._pair_tiles if self.config.interference.sources else []
-            tables["interference"] = self._parts("interference", tiles)
-            tables |= {name: [self.table(name)] for name in ("sources", "interference_grid")}
-        return tables
+        return {
+            name: [self.table(name)]
+            if parts is None
+            else [self.path(layout.TABLE_PART, table=name, tile=part) for part in parts]
+            for product in in_run(self.config)
+            for name, parts in product.tables(self.plan).items()
+        }
+
+    def parts(self, table: str) -> Callable[[Wildcards], list[str]]:
+        """An input function for all files of a table: none, if this run does not make it."""
+        return lambda _: self.tables.get(table, [])
 
     def products(self, _: Wildcards) -> list[str]:
         """Every file that `Results` reads, other than the stacks."""
-        paths = [path for parts in self.tables.values() for path in parts]
-        for group in self.plan.groups:
-            if "psd" in self.config.products:
-                paths += self._by_block(layout.PSD, group=group)
-            if "stationarity" in self.config.products:
-                paths.append(self.path(layout.STATIONARITY, group=group))
-        return paths
+        files = [path for product in in_run(self.config) for path in product.files(self.plan)]
+        return [path for parts in self.tables.values() for path in parts] + files
 
     def contents(self, _: Wildcards) -> dict[str, Any]:
         """The manifest. An imported tile names no groups, as it may hold any station."""
@@ -212,22 +200,9 @@ class Wiring:
     def _sites(self) -> dict[str, Site]:
         return {site.code: site for site in self.plan.inventory.sites}
 
-    @cached_property
-    def _pair_tiles(self) -> list[str]:
-        return [name for name, tile in self.plan.tiles.items() if tile.second]
-
-    def _catalog(self, generation: int) -> str:
-        return self.path(layout.CATALOG, edition=self.plan.archive.edition, generation=generation)
-
     def _edition(self, consumer: str, groups: list[str]) -> int:
         editions = self.plan.editions
         return max(editions.of_stage[consumer][1], *(editions.of_group[group] for group in groups))
-
-    def _by_block(self, pattern: str, **wildcards: Any) -> list[str]:
-        return [self.path(pattern, block=block, **wildcards) for block in self.plan.blocks]
-
-    def _parts(self, table: str, tiles: list[str]) -> list[str]:
-        return [self.path(layout.TABLE_PART, table=table, tile=tile) for tile in tiles]
 
 
 def _job_name(wildcards: tuple[str, ...]) -> str:

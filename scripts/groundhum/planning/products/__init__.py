@@ -1,0 +1,1 @@
+"""One module per product: its defaults, checks, settings, jobs and tables."""
