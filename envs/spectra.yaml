@@ -1,0 +1,14 @@
+# Written by `make pins` from needs.toml. Edit that file, not this one.
+channels:
+  - conda-forge
+  - nodefaults
+dependencies:
+  - python=3.11
+  - pip
+  - pip:
+      - certifi==2026.10.19.post1
+      - h5py==3.16.0
+      - numpy==2.4.6
+      - pyfftw==0.15.1
+      - pyproj==3.7.2
+      - scipy==1.17.1
