@@ -16,7 +16,7 @@ from groundhum.store import layout
 from groundhum.store.correlations import TileFiles
 from groundhum.store.files import read_json
 from groundhum.store.noise import StationSeries
-from groundhum.store.tables import count_rows, read_table, schema_of
+from groundhum.store.tables import count_rows, read_batches, read_table, schema_of
 from groundhum.times import DAY
 
 
@@ -44,7 +44,9 @@ class Results:
         self.products: list[str] = self.settings["products"]
         self.tables: list[str] = sorted(self._manifest["tables"])
         self.version: str = self._manifest["groundhum_version"]
+        self.written: str = self._manifest["written"]
         self.pair_count: int = self._manifest["pair_count"]
+        self.tile_names: list[str] = list(self._manifest["tiles"])
 
     @property
     def stations(self) -> list[str]:
@@ -120,13 +122,28 @@ class Results:
         for path in self._table_files(name)[::step]:
             yield read_table(path, columns, where).to_pandas(use_threads=False)
 
+    def table_batches(
+        self, name: str, columns: Sequence[str], parts: Sequence[int] | None = None
+    ) -> Iterator[pd.DataFrame]:
+        """These columns, a bounded number of rows at a time, from all parts or from some."""
+        files = self._table_files(name)
+        for part in range(len(files)) if parts is None else parts:
+            for batch in read_batches(files[part], columns):
+                yield batch.to_pandas(use_threads=False)
+
+    def table_part_sizes(self, name: str) -> list[int]:
+        """The number of rows in each part, without reading any."""
+        return list(map(count_rows, self._table_files(name)))
+
     def table_size(self, name: str) -> int:
         """The number of rows, without reading any."""
-        return sum(map(count_rows, self._table_files(name)))
+        return sum(self.table_part_sizes(name))
 
-    def tiles(self, kind: str = "stacks") -> Iterator[TileFiles]:
-        """The `stacks` or the kept `correlations` in bulk, a tile at a time."""
-        for tile in self._manifest["tiles"]:
+    def tiles(
+        self, kind: str = "stacks", names: Sequence[str] | None = None
+    ) -> Iterator[TileFiles]:
+        """The `stacks` or the kept `correlations`, a tile at a time: all, or some `tile_names`."""
+        for tile in self.tile_names if names is None else names:
             yield self._open(kind, tile)
 
     @cached_property

@@ -1,0 +1,1 @@
+"""Figures. Each function draws the arrays it is given and returns a matplotlib Figure."""

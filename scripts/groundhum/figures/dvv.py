@@ -1,0 +1,60 @@
+"""Velocity change through time."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from groundhum.figures import style
+from groundhum.figures.style import Floats, Span, styled
+
+
+@dataclass(frozen=True)
+class ChangeSeries:
+    """A mean and its error in percent, by time. `spread` is (low, high) of the single pairs."""
+
+    title: str
+    times: Floats
+    percent: Floats
+    error: Floats
+    spread: Floats
+
+
+@styled
+def velocity_change(
+    series: Sequence[ChangeSeries], span: Span, truth: tuple[Floats, Floats] | None = None
+) -> Figure:
+    """One panel for each series. `truth` is a line: (times, percent)."""
+    figure, panels = style.panels([2.6 if len(series) == 1 else 1.7] * len(series), gap=0.35)
+    for axes, one in zip(panels, series, strict=True):
+        _draw_series(axes, one)
+        if truth:
+            times = style.date_numbers(truth[0])
+            axes.plot(times, truth[1], "--", color=style.TRUTH, label="truth")
+        style.time_axis(axes.xaxis, span, labelled=axes is panels[-1])
+    handles, labels = panels[0].get_legend_handles_labels()
+    figure.legend(handles, labels, loc="upper right", ncols=len(labels), borderaxespad=0.1)
+    return figure
+
+
+def _draw_series(axes: Axes, series: ChangeSeries) -> None:
+    times, few = style.date_numbers(series.times), len(series.times) <= 120
+    axes.axhline(0, color=style.MUTED, linewidth=0.6)
+    if np.any(series.spread[1] > series.spread[0]):
+        low, high = series.spread
+        axes.fill_between(
+            times, low, high, color=style.PALE, alpha=0.45, lw=0, label="single pairs"
+        )
+    axes.errorbar(
+        times,
+        series.percent,
+        series.error,
+        fmt="o",
+        color=style.MEASURED,
+        markersize=3.5 if few else 1.5,
+        elinewidth=1 if few else 0.4,
+        label="mean and its error",
+    )
+    axes.set(title=series.title, ylabel="dv/v (%)")

@@ -1,0 +1,1 @@
+"""The report: one page that opens offline, with findings, figures and settings."""

@@ -1,0 +1,12 @@
+"""Stations and sources as points on the maps' plane."""
+
+import numpy as np
+import pandas as pd
+
+from groundhum.figures.maps import Places
+
+
+def places(table: pd.DataFrame, name: str = "station") -> Places:
+    """The rows of a table with x_m and y_m that have a position."""
+    placed = table[np.isfinite(table.x_m) & np.isfinite(table.y_m)]
+    return Places(list(placed[name]), placed[["x_m", "y_m"]].to_numpy(float))

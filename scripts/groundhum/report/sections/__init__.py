@@ -1,0 +1,1 @@
+"""One module for each section. Its `build(results, truth)` returns a `Section`."""

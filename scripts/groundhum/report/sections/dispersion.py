@@ -1,0 +1,94 @@
+"""Dispersion curves, and the band in which they can be used."""
+
+import numpy as np
+import pandas as pd
+
+from groundhum.figures.dispersion import dispersion_curve
+from groundhum.figures.style import Floats, Span
+from groundhum.report import wording
+from groundhum.report.parts import Finding, Picture, Section, Table, Truth, caution_if
+from groundhum.report.sampling import sample_table
+from groundhum.results import Results
+from groundhum.timeline import true_runs
+
+MOST_POINTS = 4000
+FEW_SELECTED = 0.25
+_COLUMNS = ["component", "kind", "frequency_hz", "velocity_m_s", "selected", "reason"]
+
+
+def build(results: Results, truth: Truth) -> Section:
+    section, sample = Section("Dispersion"), sample_table(results, "dispersion", _COLUMNS)
+    if sample.rows.empty:
+        section.unavailable = "Dispersion was not measured: it needs a pair of stations."
+        return section
+    by_curve = sample.rows.sort_values(
+        ["component", "kind"], ascending=[False, True], kind="stable"
+    )
+    for (component, kind), picks in by_curve.groupby(["component", "kind"], sort=False):
+        if np.isfinite(picks.velocity_m_s).any():
+            _add_curve(section, picks, component, kind, truth, sample.note)
+    if reasons := sample.reason_rows():
+        title, header = "Why velocities were rejected", ["Share of all", "Reason"]
+        section.tables.append(Table("dispersion-reasons", title, header, reasons, sample.note))
+    if not sample.rows.selected.any():
+        section.unavailable = (
+            f"No velocity is fit to use, most often because {sample.reasons()[0][0]}. "
+            "Check dispersion.frequencies and dispersion.velocity."
+        )
+    return section
+
+
+def usable_band(frequencies: Floats, selected_share: Floats) -> Span | None:
+    """The longest run of frequencies with at least half the best one's share of selected picks."""
+    runs = true_runs((selected_share > 0) & (selected_share >= selected_share.max() / 2))
+    if not len(runs):
+        return None
+    first, stop = runs[np.diff(runs).argmax()]
+    return float(frequencies[first]), float(frequencies[stop - 1])
+
+
+def _add_curve(
+    section: Section, picks: pd.DataFrame, component: str, kind: str, truth: Truth, note: str
+) -> None:
+    share = picks.groupby("frequency_hz").selected.mean()
+    good = picks.velocity_m_s.where(picks.selected).groupby(picks.frequency_hz)
+    quantiles = np.array([good.quantile(level) for level in (0.16, 0.5, 0.84)])
+    frequencies, name = share.index.to_numpy(), f"dispersion-{kind}-{component}"
+    usable, true_curve = usable_band(frequencies, share.to_numpy()), None
+    if component == "ZZ" and f"{kind}_velocity_m_s" in truth:
+        true_curve = np.array(truth["frequency_hz"]), np.array(truth[f"{kind}_velocity_m_s"])
+    drawn = picks.iloc[np.random.default_rng(0).permutation(len(picks))[:MOST_POINTS]]
+    points = drawn.frequency_hz.to_numpy(), drawn.velocity_m_s.to_numpy(), drawn.selected.to_numpy()
+    quantity = f"{kind.capitalize()} velocity"
+    figure = dispersion_curve(
+        quantity, frequencies, quantiles, share.to_numpy(), points, usable, true_curve
+    )
+    caption = (
+        "A point is one measurement of one pair, moved a little sideways so that all show. Bars "
+        "hold the middle 68% of those selected. Below is the share selected. The usable band, "
+        "shaded, is where that is at least half of its best."
+    )
+    caption += note or wording.sampled(len(drawn), len(picks), "points; the lines use all")
+    section.pictures.append(Picture(name, f"{quantity}, {component}", figure, caption))
+    if usable:
+        inside = picks[picks.frequency_hz.between(*usable)]
+        section.findings.append(
+            _finding(inside, f"{kind} velocity on {component}", name, true_curve)
+        )
+
+
+def _finding(
+    picks: pd.DataFrame, subject: str, evidence: str, truth: tuple[Floats, Floats] | None
+) -> Finding:
+    good, share = picks[picks.selected], picks.selected.mean()
+    medians = good.groupby("frequency_hz").velocity_m_s.median()
+    ends = " to ".join(dict.fromkeys(map(wording.number, medians.iloc[[0, -1]])))
+    text = (
+        f"The usable band of {subject} is {wording.band(*medians.index[[0, -1]])}. There "
+        f"{wording.percent(share)} of the measurements are selected, with a median of {ends} m/s."
+    )
+    if truth:
+        true = np.interp(good.frequency_hz, *truth, left=np.nan, right=np.nan)
+        error = (good.velocity_m_s / true - 1).abs().median()
+        text += f" Their median distance from the truth is {wording.percent(error)}."
+    return Finding(text, evidence, caution_if(share < FEW_SELECTED))

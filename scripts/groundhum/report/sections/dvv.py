@@ -1,0 +1,121 @@
+"""Velocity change: the array's mean through time, over the spread of single pairs."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from groundhum.figures.dvv import ChangeSeries, velocity_change
+from groundhum.figures.style import Floats, Span
+from groundhum.report import wording
+from groundhum.report.parts import Finding, Picture, Section, Table, Truth, caution_if
+from groundhum.report.sampling import sample_table
+from groundhum.report.series import seconds, span_between, step_of
+from groundhum.results import Results
+from groundhum.times import DAY
+
+PANELS_PER_FIGURE = 4
+MOST_PANELS = 16
+# Under this, the error formula is too hopeful, and the best stretch may be a cycle off.
+LOW_COEFFICIENT = 0.6
+_SHARED = ["component", "method", "side", "band_min_hz", "band_max_hz"]
+_SERIES = ["correlations", *_SHARED, "coda_start_s", "coda_end_s"]
+_COLUMNS = ["station_a", "station_b", *_SHARED, "coda_number", "time", "dvv_percent", "reason"]
+
+
+def build(results: Results, truth: Truth) -> Section:
+    section, sample = Section("Velocity change"), sample_table(results, "dvv", _COLUMNS)
+    if reasons := sample.reason_rows():
+        title, header = "Why dv/v was not measured", ["Share of all", "Reason"]
+        section.tables.append(Table("dvv-reasons", title, header, reasons, sample.note))
+    # Pairs of stations come before autocorrelations, and ZZ before other components.
+    order = [False, False, *[True] * (len(_SERIES) - 1)]
+    table = results.table("dvv_mean").sort_values([*_SERIES, "time"], ascending=order)
+    means = [m for _, m in table.groupby(_SERIES, sort=False) if m.dvv_percent.notna().any()]
+    if not means:
+        cause = sample.reasons()[0][0] if reasons else "there are no correlations"
+        section.unavailable = f"dv/v was not measured: {cause}."
+        return section
+    note = sample.note + wording.sampled(min(len(means), MOST_PANELS), len(means), "series")
+    for first in range(0, min(len(means), MOST_PANELS), PANELS_PER_FIGURE):
+        name = f"dvv-{first // PANELS_PER_FIGURE + 1}" if first else "dvv"
+        chosen = means[first : first + PANELS_PER_FIGURE]
+        section.pictures.append(_picture(name, chosen, sample.rows, results.settings, truth, note))
+    section.findings.append(_finding(means[0], truth))
+    return section
+
+
+def _picture(
+    name: str,
+    means: list[pd.DataFrame],
+    pairs: pd.DataFrame,
+    settings: dict[str, Any],
+    truth: Truth,
+    note: str,
+) -> Picture:
+    series = [_series(mean, pairs, settings["dvv"]["coda"]) for mean in means]
+    span = span_between(settings["data"]["start"], settings["data"]["end"])
+    span = min(span[0], series[0].times[0]), max(span[1], series[0].times[-1])
+    reference = settings["dvv"]["reference"] or [settings["data"]["start"], settings["data"]["end"]]
+    true_line = _true_line(truth["dvv"], span, span_between(*reference)) if truth else None
+    caption = (
+        f"Positive is faster than in the reference, {' to '.join(reference)}. Points are the "
+        "error-weighted mean with its standard error, in the middle of the time measured. The pale "
+        "band holds the middle 68% of single pairs. Trust a change that shows in every panel and "
+        f"does not coincide with a change in the noise.{note}"
+    )
+    return Picture(name, "dv/v through time", velocity_change(series, span, true_line), caption)
+
+
+def _series(mean: pd.DataFrame, pairs: pd.DataFrame, codas: list[list[float]]) -> ChangeSeries:
+    first = mean.iloc[0]
+    own = (pairs.station_a == pairs.station_b) == (first.correlations == "auto")
+    own &= pairs.coda_number == codas.index([first.coda_start_s, first.coda_end_s])
+    for column in _SHARED:
+        own &= pairs[column] == first[column]
+    singles = pairs[own].groupby("time").dvv_percent
+    spread = np.array([singles.quantile(level).reindex(mean.time) for level in (0.16, 0.84)])
+    times = seconds(mean.time)
+    return ChangeSeries(
+        _describe(first),
+        times + step_of(times, DAY) / 2,
+        mean.dvv_percent.to_numpy(),
+        mean.error_percent.to_numpy(),
+        spread,
+    )
+
+
+def _describe(row: pd.Series) -> str:
+    kind = "autocorrelations" if row.correlations == "auto" else "pairs"
+    side = "" if row.side == "both" else f", {row.side}"
+    coda = f"coda {wording.number(row.coda_start_s)} to {wording.number(row.coda_end_s)} s"
+    band = wording.band(row.band_min_hz, row.band_max_hz)
+    return f"{row.component} {kind}, {band}, {coda}, {row.method}{side}"
+
+
+def _true_line(change: Truth, span: Span, reference: Span) -> tuple[Floats, Floats]:
+    """A reference that reaches past the change holds part of it."""
+    held = np.clip((reference[1] - change["time"]) / (reference[1] - reference[0]), 0, 1)
+    times = np.array([span[0], change["time"], change["time"], span[1]])
+    return times, (np.array([0, 0, 1, 1]) - held) * change["percent"]
+
+
+def _finding(mean: pd.DataFrame, truth: Truth) -> Finding:
+    known = mean.dropna(subset="dvv_percent")
+    ends = (known.iloc[i] for i in (known.dvv_percent.argmin(), known.dvv_percent.argmax()))
+    low, high = (
+        f"{end.dvv_percent:+.3f} ± {end.error_percent:.3f}% "
+        f"on {wording.moment(end.time.timestamp())}"
+        for end in ends
+    )
+    extent = f"is {low}" if len(known) == 1 else f"ranges from {low} to {high}"
+    text = f"The mean dv/v ({_describe(known.iloc[0])}) {extent}."
+    if truth and 0 < (after := seconds(known.time) >= truth["dvv"]["time"]).mean() < 1:
+        step = known.dvv_percent[after].mean() - known.dvv_percent[~after].mean()
+        text += f" It steps by {step:+.3f}% where the truth steps by {truth['dvv']['percent']:+g}%."
+    if poor := (coefficient := known.coefficient.median()) < LOW_COEFFICIENT:
+        text += (
+            f" The coda matches its reference poorly (a coefficient of {coefficient:.2f}), so "
+            "the errors are understated. Raise dvv.stack_days."
+        )
+    return Finding(text, "dvv", caution_if(poor))
