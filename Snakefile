@@ -6,13 +6,16 @@ from pathlib import Path
 from snakemake.utils import min_version
 
 min_version("9.27")
-sys.path.insert(0, str(Path(workflow.basedir) / "scripts"))
+scripts = Path(workflow.basedir) / "scripts"
+sys.path.insert(0, str(scripts))
 
 from groundhum.planning import session
+from groundhum.planning.job_shell import job_prefix
 from groundhum.planning.sizing import Sizing
 from groundhum.planning.wiring import Wiring
 from groundhum.store import layout
 
+shell.prefix(job_prefix(scripts))
 plan = session.start(workflow, config)
 wire, size, path = Wiring(plan), Sizing(plan), plan.path
 intermediate = temp if plan.config.jobs.drop_intermediates else str

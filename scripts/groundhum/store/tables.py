@@ -16,7 +16,8 @@ from groundhum.store.columns import COLUMNS
 from groundhum.store.files import FORMAT_VERSION, check_format, whole_file
 from groundhum.version import __version__
 
-# A job is given few cores, and reading is never its slow part.
+# A job is given few cores, and reading is never its slow part. Files are opened without
+# pre_buffer, which would read in a thread of its own.
 pa.set_io_thread_count(1)
 
 _TYPES = {
@@ -74,7 +75,7 @@ def read_table(
     """The rows of one file whose columns have the values in `where` (a value or a list)."""
     import pyarrow.compute as pc
 
-    with pq.ParquetFile(path) as file:
+    with pq.ParquetFile(path, pre_buffer=False) as file:
         check_format(path, int(file.schema_arrow.metadata[b"format_version"]))
         names = list(columns or file.schema_arrow.names)
         table = file.read(list(dict.fromkeys([*names, *(where or {})])), use_threads=False)
@@ -86,7 +87,7 @@ def read_table(
 
 def read_batches(path: Path | str, columns: Sequence[str]) -> Iterator[pa.RecordBatch]:
     """The rows of one file, a bounded number at a time."""
-    with pq.ParquetFile(path) as file:
+    with pq.ParquetFile(path, pre_buffer=False) as file:
         yield from file.iter_batches(2**18, columns=list(columns), use_threads=False)
 
 
