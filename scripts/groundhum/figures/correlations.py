@@ -5,12 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from groundhum.figures import style
 from groundhum.figures.style import Floats, Span, styled
 
 MOST_WIGGLES = 40
 MOST_BINS = 150
+MOST_NAMED = 3
 
 
 def scaled(traces: Floats) -> Floats:
@@ -31,7 +33,9 @@ def bin_by_distance(traces: Floats, distances: Floats, bins: int) -> tuple[Float
 
 
 @styled
-def record_section(title: str, lags: Floats, traces: Floats, distances_m: Floats) -> Figure:
+def record_section(
+    title: str, lags: Floats, traces: Floats, distances_m: Floats, names: Sequence[str] = ()
+) -> Figure:
     """Traces (pairs, lags) as wiggles or, over MOST_WIGGLES, as an image of distance bins."""
     unit, metres = ("km", 1000) if distances_m.max() >= 2000 else ("m", 1)
     distances, binned = distances_m / metres, len(traces) > MOST_WIGGLES
@@ -45,7 +49,9 @@ def record_section(title: str, lags: Floats, traces: Floats, distances_m: Floats
         reach = np.ptp(distances) or 0.2 * distances.max() or 1.0
         height = reach / np.clip(len(traces), 10, 25)
         wiggles = distances[:, None] + height * scaled(traces)
-        axes.plot(lags, wiggles.T, color=style.MEASURED, linewidth=0.6)
+        lines = axes.plot(lags, wiggles.T, color=style.MEASURED, linewidth=0.6)
+        if 0 < len(names) <= MOST_NAMED:
+            _name_lines(axes, lines, names)
     axes.set_ylabel(f"Distance ({unit})")
     _label(axes, title, lags)
     return figure
@@ -94,6 +100,14 @@ def _draw_image(axes: Axes, lags: Floats, traces: Floats, rows: Span) -> None:
         interpolation="nearest",
     )
     style.colour_bar(image, [axes], "Amplitude (share of the row's peak)", ticks=[-1, 0, 1])
+
+
+def _name_lines(axes: Axes, lines: Sequence[Line2D], names: Sequence[str]) -> None:
+    for line, name, colour in zip(
+        lines, names, (style.MEASURED, style.LOST, style.INK), strict=False
+    ):
+        line.set(color=colour, label=style.shorten(name))
+    style.legend_above(axes, lines)
 
 
 def _label(axes: Axes, title: str, lags: Floats) -> None:

@@ -27,15 +27,16 @@ def velocity_change(
     series: Sequence[ChangeSeries], span: Span, truth: tuple[Floats, Floats] | None = None
 ) -> Figure:
     """One panel for each series. `truth` is a line: (times, percent)."""
-    figure, panels = style.panels([2.6 if len(series) == 1 else 1.7] * len(series), gap=0.35)
+    figure, panels = style.panels(
+        [2.6 if len(series) == 1 else 1.7] * len(series), top=0.55, gap=0.35
+    )
     for axes, one in zip(panels, series, strict=True):
         _draw_series(axes, one)
         if truth:
             times = style.date_numbers(truth[0])
             axes.plot(times, truth[1], "--", color=style.TRUTH, label="truth")
         style.time_axis(axes.xaxis, span, labelled=axes is panels[-1])
-    handles, labels = panels[0].get_legend_handles_labels()
-    figure.legend(handles, labels, loc="upper right", ncols=len(labels), borderaxespad=0.1)
+    style.legend_over_titles(panels[0])
     return figure
 
 

@@ -24,7 +24,7 @@ def bias_maps(
     true_sources: Places = NOWHERE,
 ) -> Figure:
     """One map for each title in `percent`, whose values are (y, x)."""
-    figure, panels = maps.map_panels(frame, len(percent), right=1.1, tallest=3.2)
+    figure, panels = maps.map_panels(frame, len(percent), right=1.1, top=0.6, tallest=3.2)
     norm = SymLogNorm(1, vmin=-LARGEST_PERCENT, vmax=LARGEST_PERCENT)
     for axes, (title, values) in zip(panels, percent.items(), strict=True):
         image = maps.draw_grid(axes, x, y, values, style.colour_map(style.DIVERGING), norm)
@@ -36,6 +36,5 @@ def bias_maps(
     ticks = [-100, -10, -1, 0, 1, 10, 100]
     label = "Bias of group velocity (%)"
     style.colour_bar(image, panels, label, ticks=ticks, format="{x:g}", extend="both")
-    handles, labels = panels[0].get_legend_handles_labels()
-    figure.legend(handles, labels, loc="upper right", ncols=3, borderaxespad=0.1, markerscale=0.7)
+    style.legend_over_titles(panels[0])
     return figure

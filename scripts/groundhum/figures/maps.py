@@ -61,7 +61,7 @@ class MapFrame:
 
 
 def map_panels(
-    frame: MapFrame, count: int = 1, *, right: float = 0.3, tallest: float = 4.6
+    frame: MapFrame, count: int = 1, *, right: float = 0.3, top: float = 0.4, tallest: float = 4.0
 ) -> tuple[Figure, list[Axes]]:
     """A figure with `count` maps of this frame, each with a scale bar. Their coordinates are m."""
     east, north = frame.high - frame.low
@@ -73,7 +73,7 @@ def map_panels(
     spare = max(0.0, 5.0 - left - right - columns * width) / 2
     heights = [width * north / east] * rows
     figure, maps = style.panels(
-        heights, columns, width=width, left=left + spare, right=right + spare, gap=gap
+        heights, columns, width=width, left=left + spare, right=right + spare, top=top, gap=gap
     )
     for unused in maps[count:]:
         unused.remove()
@@ -123,9 +123,8 @@ def draw_grid(
 def station_map(stations: Places, silent: Places = NOWHERE, masters: Places = NOWHERE) -> Figure:
     """`silent` are the stations that gave no data."""
     figure, (axes,) = map_panels(MapFrame.around(stations.xy, silent.xy))
-    named = len(stations) + len(silent) <= style.MOST_NAMES
-    draw_stations(axes, stations, style.MEASURED, "gave data", named)
-    draw_stations(axes, silent, style.LOST, "gave none", named)
+    draw_stations(axes, stations, style.MEASURED, "gave data", named=True)
+    draw_stations(axes, silent, style.LOST, "gave none", named=len(silent) <= 5)
     draw_masters(axes, masters)
     if len(silent) or len(masters):
         style.legend_above(axes)
@@ -143,10 +142,14 @@ def _frame_axes(axes: Axes, frame: MapFrame, bottom: bool, left: bool, inches: f
     for axis, word, shown, side in zip(
         (axes.xaxis, axes.yaxis), ("East", "North"), (bottom, left), sides, strict=True
     ):
-        most = int(np.clip(inches * side / sides[0] / 0.6, 2, 7))
+        most = int(np.clip(inches * side / sides[0] / 0.45, 3, 7))
         axis.set_major_locator(ticker.MaxNLocator(most, steps=[1, 2, 5, 10]))
-        axis.set_major_formatter((lambda value, _: f"{value / metres + 0:.10g}") if shown else "")
+        axis.set_major_formatter((lambda value, _: _tick_text(value / metres)) if shown else "")
         axis.set_label_text(f"{word} ({unit})" if shown else "")
+
+
+def _tick_text(value: float) -> str:
+    return ticker.Formatter.fix_minus(f"{round(value, 6) + 0:.10g}")
 
 
 def _draw_scale_bar(axes: Axes, frame: MapFrame) -> None:

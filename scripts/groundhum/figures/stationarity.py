@@ -29,7 +29,7 @@ def stationarity(
     curve.set_ylabel("Stationarity (0 to 1)")
     image = rows.imshow(
         stations,
-        style.colour_map(style.SEQUENTIAL),
+        style.colour_map("bamako"),
         vmin=0.9,
         vmax=1,
         extent=(edges[0], edges[-1], len(names) - 0.5, -0.5),

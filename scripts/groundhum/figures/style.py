@@ -81,13 +81,14 @@ def panels(
     width: float | None = None,
     left: float = 0.9,
     right: float = 0.3,
+    top: float = 0.4,
     gap: float = 0.4,
 ) -> tuple[Figure, list[Axes]]:
     """A figure with rows of these heights, and its axes in reading order. Sizes are in inches.
 
     `width` is that of one panel; without it, they fill the page's width.
     """
-    top, bottom = 0.4, 0.6
+    bottom = 0.6
     margins = left + right + gap * (columns - 1)
     width = width or (WIDTH - margins) / columns
     size = np.array([margins + columns * width, top + bottom + sum(heights)])
@@ -116,6 +117,14 @@ def legend_above(axes: Axes, handles: Sequence[Any] | None = None) -> None:
     if handles:
         place: Any = {"loc": "lower right", "bbox_to_anchor": (1, 1), "borderaxespad": 0.1}
         axes.legend(handles=handles, ncols=len(handles), columnspacing=1.2, **place)
+
+
+def legend_over_titles(axes: Axes) -> None:
+    """This panel's legend, for the whole figure, which needs a top margin of 0.55 inches."""
+    if handles := axes.get_legend_handles_labels()[0]:
+        axes.figure.legend(
+            handles=handles, loc="upper right", ncols=len(handles), borderaxespad=0.3
+        )
 
 
 def date_numbers(seconds: ArrayLike) -> Floats:

@@ -13,7 +13,7 @@ import jinja2
 
 from groundhum.figures.raster import to_jpeg, to_png
 from groundhum.report import wording
-from groundhum.report.parts import Finding, Section, Severity, Truth
+from groundhum.report.parts import Finding, Section, Truth
 from groundhum.results import Results
 from groundhum.store.files import whole_file
 
@@ -95,7 +95,8 @@ def _findings(sections: dict[str, Section]) -> list[Finding]:
     for name, section in sections.items():
         findings += section.findings
         if section.unavailable:
-            findings.append(Finding(section.unavailable, f"section-{name}", Severity.CAUTION))
+            anchor = f"section-{name}"
+            findings.append(Finding(section.unavailable, anchor, section.unavailable_severity))
     return sorted(findings, key=lambda finding: -finding.severity)
 
 

@@ -57,6 +57,7 @@ class Section:
     pictures: list[Picture] = field(default_factory=list)
     tables: list[Table] = field(default_factory=list)
     unavailable: str = ""
+    unavailable_severity: Severity = Severity.CAUTION
 
 
 def caution_if(condition: Any) -> Severity:

@@ -19,6 +19,8 @@ from groundhum.results import Results
 
 MOST_STATIONS = 300
 MOST_WARNINGS = 40
+WARNINGS_AS_FINDINGS = 3
+WHOLE_ARRAY = "the array"
 NOTABLE_LOSS = 0.1
 
 
@@ -26,15 +28,17 @@ def build(results: Results, truth: Truth) -> Section:
     section, data = Section("Data"), results.settings["data"]
     stations, imported = results.table("stations"), bool(data["correlations"])
     span = (0.0, 1.0) if imported else span_between(data["start"], data["end"])
-    skipped = Skipped(results, list(stations.station), span)
+    # Station files often list a whole network, of which the archive holds a few.
+    recorded = stations[stations.recorded_s != 0]
+    skipped = Skipped(results, list(recorded.station), span)
     section.tables += skipped.tables()
     _add_map(section, stations, results.settings["correlation"]["masters"])
     if imported:
         text = f"The stacks of {wording.count(len(stations), 'station')} were made elsewhere"
         text += "." if section.pictures else ", and give no positions, so there is no map."
         section.findings.append(Finding(text, "stations" if section.pictures else "section-data"))
-    elif len(stations):
-        _add_availability(section, stations, span, skipped, truth)
+    elif len(recorded):
+        _add_availability(section, recorded, span, skipped, truth)
     _add_losses(section, stations, skipped, results.table("losses").time_share.max())
     _add_warnings(section, results)
     return section
@@ -60,7 +64,7 @@ def _add_availability(
     section: Section, stations: pd.DataFrame, span: Span, skipped: Skipped, truth: Truth
 ) -> None:
     missing, lost = skipped.missing.shares, skipped.lost.shares
-    missing[stations.recorded_s == 0] = lost[stations.used_s == 0] = 1
+    lost[stations.used_s == 0] = 1
     left_out = np.clip(lost - missing, 0, 1)
     rows = spread(range(len(stations)), MOST_STATIONS)
     names = list(stations.station.iloc[rows])
@@ -71,7 +75,7 @@ def _add_availability(
     ]
     step = wording.duration((span[1] - span[0]) / missing.shape[1])
     caption = (
-        "Each row is a station. Dark is a gap in any of its channels. Orange was recorded, but was "
+        "Each row is a station that recorded. Dark is a gap in any of its channels. Orange was "
         f"unusable or was left out of the correlations. Anything shorter than {step} is only a "
         f"tint.{wording.sampled(len(rows), len(stations), 'stations')}"
     )
@@ -82,9 +86,9 @@ def _add_availability(
         f"Of {wording.duration(span[1] - span[0])} at {wording.count(len(stations), 'station')}, "
         f"{wording.percent(used)} was used"
     )
-    if used < 1:
-        text += f": {wording.percent(missing.mean())} has no data, and "
-        text += f"{wording.percent(left_out.mean())} was left out"
+    losses = {"has no data": missing.mean(), "was left out": left_out.mean()}
+    if parts := [f"{wording.percent(share)} {fate}" for fate, share in losses.items() if share]:
+        text += f": {', and '.join(parts)}"
     section.findings.append(
         Finding(f"{text}.", "availability", caution_if(1 - used > NOTABLE_LOSS))
     )
@@ -93,7 +97,8 @@ def _add_availability(
 def _add_losses(section: Section, stations: pd.DataFrame, skipped: Skipped, unused: float) -> None:
     sentences = []
     if silent := list(stations[stations.used_s == 0].station):
-        sentences.append(f"No usable data came from {wording.listing(silent)}.")
+        some = f"{len(silent):,} of the {wording.count(len(stations), 'station')} listed"
+        sentences.append(f"No usable data came from {some}: {wording.listing(silent)}.")
     if unused > 0.01:
         sentences.append(f"Of what was recorded, {wording.percent(unused)} was unusable.")
     if faults := skipped.kinds["file"]:
@@ -113,14 +118,18 @@ def _add_warnings(section: Section, results: Results) -> None:
             # The same message about many stations is one warning.
             general = message.replace(station, "") if station else message
             counts[general] += 1
-            stations.setdefault(general, [message]).append(station or "the array")
+            stations.setdefault(general, [message]).append(station or WHOLE_ARRAY)
     if not counts:
         return
     shown = [stations[general] for general, _ in counts.most_common(MOST_WARNINGS)]
     rows = [[wording.listing(names), wording.clip(message)] for message, *names in shown]
     note = wording.sampled(len(rows), len(counts), 'warnings; Results.table("warnings") has all')
     section.tables.append(Table("warnings", "Warnings", ["About", "Warning"], rows, note))
-    about, message = rows[0]
-    lead = "A warning" if len(counts) == 1 else f"The first of {len(counts):,} warnings is"
-    text = f"{lead} about {about}. {message}"
-    section.findings.append(Finding(text, "warnings", Severity.CAUTION))
+    for message, *names in shown[:WARNINGS_AS_FINDINGS]:
+        about = "" if names == [WHOLE_ARRAY] else f" This concerns {wording.listing(names)}."
+        section.findings.append(
+            Finding(wording.clip(message) + about, "warnings", Severity.CAUTION)
+        )
+    if (more := len(counts) - WARNINGS_AS_FINDINGS) > 0:
+        text = f"The run gave {wording.count(more, 'more warning')}."
+        section.findings.append(Finding(text, "warnings", Severity.CAUTION))

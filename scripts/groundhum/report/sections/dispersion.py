@@ -89,6 +89,9 @@ def _finding(
     )
     if truth:
         true = np.interp(good.frequency_hz, *truth, left=np.nan, right=np.nan)
-        error = (good.velocity_m_s / true - 1).abs().median()
-        text += f" Their median distance from the truth is {wording.percent(error)}."
+        errors = (good.velocity_m_s / true - 1).abs().dropna()
+        text += (
+            f" They are {wording.percent(errors.median())} from the truth at the median, and "
+            f"{wording.percent((errors > 0.1).mean())} of them are over 10% from it."
+        )
     return Finding(text, evidence, caution_if(share < FEW_SELECTED))

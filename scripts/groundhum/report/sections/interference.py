@@ -29,6 +29,7 @@ def build(results: Results, truth: Truth) -> Section:
             "No bias was mapped, as no isolated source is known. If a wind farm, a quarry or the "
             "like is near, name it in interference.sources."
         )
+        section.unavailable_severity = Severity.NOTE
         return section
     sample = sample_table(results, "interference", ["strategy", "bias_percent", "reason"])
     section.pictures += _maps(results, sources, truth)
@@ -61,11 +62,12 @@ def _finding(sample: TableSample, sources: pd.DataFrame, pairs: int, evidence: s
     names = wording.listing([f"“{name}”" for name in sources.name])
     subject = f"The source {names} is" if len(sources) == 1 else f"The sources {names} are"
     text = f"{subject} predicted to bias group velocity by over {BIASED_PERCENT}% for {share}."
+    caveat = " The model gives a source one strength at all pairs; near it, the bias can be larger."
     if not biased.any():
-        return Finding(text, evidence)
+        return Finding(text + caveat, evidence)
     text += (
         f" The worst is {wording.number(before.max(), 2)}% off. Measuring on the cleaner side, in "
-        f"a window on the arrival, leaves {remaining}."
+        f"a window on the arrival, leaves {remaining}.{caveat}"
     )
     grave = (before > BADLY_BIASED_PERCENT).mean() > 0.1
     return Finding(text, evidence, Severity.PROBLEM if grave else Severity.CAUTION)
@@ -129,6 +131,8 @@ def _maps(results: Results, sources: pd.DataFrame, truth: Truth) -> list[Picture
         "and blue too slow; the scale is linear to 1% and logarithmic beyond. Grey is too near the "
         "master to measure. Small triangles are the stations."
     )
+    if len(grid) < results.table_size("interference_grid"):
+        caption += " The table interference_grid has the other masters."
     if far := [name for name, shown in zip(origins.names, near, strict=True) if not shown]:
         caption += f" Beyond the map: {wording.listing(far)}."
     return [Picture("interference", "Bias under four strategies", figure, caption)]

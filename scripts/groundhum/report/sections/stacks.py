@@ -37,15 +37,16 @@ def build(results: Results, truth: Truth) -> Section:
 def _by_distance(sample: StackSample, results: Results) -> Picture:
     placed = np.isfinite(sample.pairs.distance_m).to_numpy()
     distances = sample.pairs.distance_m.to_numpy()[placed]
+    names = list(map(_name, sample.pairs.a[placed], sample.pairs.b[placed]))
     figure = correlations.record_section(
-        sample.component, sample.lags, sample.traces[placed], distances
+        sample.component, sample.lags, sample.traces[placed], distances, names
     )
     caption = (
         "Each row is the mean of the stacks in a bin of distance, and grey bins have none. "
         if len(distances) > correlations.MOST_WIGGLES
         else "Each trace is one pair's stack. "
     ) + (
-        "All are scaled to their peak. Positive lag is travel from station A to B. Waves from all "
+        "All are scaled to their peak. Positive lag is travel from A to B. Waves from all "
         "sides draw a V, whose slope is their velocity; one arm alone means noise from one side."
     )
     caption += wording.sampled(len(distances), results.pair_count, "pairs")

@@ -9,13 +9,13 @@ from groundhum.report.parts import Finding, Picture, Section, Truth, caution_if
 from groundhum.report.sampling import spread
 from groundhum.report.series import coarsen, ignoring_nan, seconds, step_of, true_storm
 from groundhum.results import Results
-from groundhum.timeline import true_runs
 
 TITLE = "Stationarity"
 MOST_STATIONS = 100
 # Stehly and others (doi 10.5802/crgeos.241) read a dip under the first as an event, and map the
 # share of time under the second.
 EVENT, UNSTEADY = 0.94, 0.98
+EVENTS_APART_S = 3 * 3600
 
 
 def build(results: Results, truth: Truth) -> Section:
@@ -39,21 +39,23 @@ def build(results: Results, truth: Truth) -> Section:
         f"data, or less than a day behind it.{note}"
     )
     picture = Picture("stationarity", "Stationarity of the noise", figure, caption)
-    return Section(TITLE, [_finding(times, values, median)], [picture])
+    return Section(TITLE, [_finding(times, values, median, note)], [picture])
 
 
-def _finding(times: Floats, values: Floats, median: Floats) -> Finding:
+def _finding(times: Floats, values: Floats, median: Floats, note: str) -> Finding:
     unsteady = (values < UNSTEADY).sum() / np.isfinite(values).sum()
     text = f"Stationarity is under {UNSTEADY} for {wording.percent(unsteady)} of the time. "
-    events = true_runs(median < EVENT)
-    if len(events):
+    dips = times[median < EVENT]
+    events = np.split(dips, np.flatnonzero(np.diff(dips) > EVENTS_APART_S) + 1) if len(dips) else []
+    if events:
         deepest = np.nanargmin(median)
-        first, stop = events[events[:, 0] <= deepest][-1]
-        when = dict.fromkeys(wording.moment(times[index]) for index in (first, stop - 1))
+        event = next(event for event in events if event[-1] >= times[deepest])
+        when = " to ".join(dict.fromkeys(map(wording.moment, event[[0, -1]])))
+        which = "once" if len(events) == 1 else f"{len(events):,} times, most deeply"
         text += (
-            f"The noise field changes in {wording.count(len(events), 'event')}; the deepest, "
-            f"{' to '.join(when)}, takes the stations' median to {median[deepest]:.2f}."
+            f"The noise field changes {which} on {when}, when the stations' median falls to "
+            f"{median[deepest]:.2f}."
         )
     else:
         text += f"The stations' median never falls under {EVENT}."
-    return Finding(text, "stationarity", caution_if(len(events)))
+    return Finding(text + note, "stationarity", caution_if(len(events)))
