@@ -15,7 +15,8 @@ export OPENBLAS_NUM_THREADS := 1
 # Without cached bytecode, every job would compile its imports anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: help install demo test test-slurm test-packaging test-envs lint format pins
+.PHONY: help install demo test test-slurm test-packaging test-envs lint format docs pins
+.PHONY: benchmark benchmark-large
 
 help: ## List the targets
 	@sed -n 's/^\([a-z-]*\):.*## /\1|/p' Makefile | awk -F'|' '{printf "make %-15s %s\n", $$1, $$2}'
@@ -48,6 +49,21 @@ lint: $(INSTALLED) ## Check style, types and rules
 format: $(INSTALLED) ## Format the code and the rules
 	"$(BIN)/ruff" format .
 	PATH="$(BIN):$$PATH" snakefmt Snakefile rules
+
+docs: $(INSTALLED) ## Write the config's schema and the reference pages from the code
+	"$(BIN)/python" tools/write_references.py
+
+# Benchmarks keep their data and the peers' environments in build/benchmark.
+BENCHMARK := PYTHONPATH=tests "$(BIN)/python" -u -m benchmarks
+
+benchmark: $(INSTALLED) ## Time groundhum beside MSNoise and NoisePy, then its scaling and kernels
+	$(BENCHMARK).against_peers
+	$(BENCHMARK).scaling
+	$(BENCHMARK).kernels
+
+benchmark-large: $(INSTALLED) ## Plan the two large examples, and run 1,000 stations
+	$(BENCHMARK).planning
+	$(BENCHMARK).large_array
 
 pins: $(INSTALLED) ## Write envs/*.yaml from envs/needs.toml; UPGRADE=1 takes the newest versions
 	"$(BIN)/python" tools/pin_environments.py $(if $(UPGRADE),--upgrade)

@@ -5,7 +5,6 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
-import scipy.fft
 from numpy.typing import NDArray
 
 # SciPy transforms several rows at once in vector registers, which wins while they fit in the
@@ -17,20 +16,28 @@ def rfft(rows: NDArray[Any], length: int | None = None) -> NDArray[Any]:
     """The spectra of rows, zero-padded to `length`, with numpy's sign and scale."""
     length = length or rows.shape[-1]
     if length < LONG_ROW:
-        return scipy.fft.rfft(rows, length)
+        return _scipy().rfft(rows, length)
     return _row_by_row(_plan("rfft", length, rows.dtype.str, threading.get_ident()), rows)
 
 
 def irfft(spectra: NDArray[Any], length: int) -> NDArray[Any]:
     """Rows of `length` samples. Bins beyond those given are zero."""
     if length < LONG_ROW:
-        return scipy.fft.irfft(spectra, length)
+        return _scipy().irfft(spectra, length)
     return _row_by_row(_plan("irfft", length, spectra.dtype.str, threading.get_ident()), spectra)
 
 
 def fast_length(at_least: int) -> int:
     """A length that transforms quickly: a multiple of 16 with no prime factor over 5."""
-    return 16 * int(scipy.fft.next_fast_len(-(-at_least // 16), real=True))
+    odd_parts = (3**threes * 5**fives for threes in range(10) for fives in range(8))
+    return min(odd << max(4, (-(-at_least // odd) - 1).bit_length()) for odd in odd_parts)
+
+
+def _scipy() -> Any:
+    # The import costs more than some jobs' whole work, so those that transform nothing skip it.
+    import scipy.fft
+
+    return scipy.fft
 
 
 @lru_cache(maxsize=16)

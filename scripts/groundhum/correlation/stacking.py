@@ -53,7 +53,9 @@ def _phase_coherence(
     """The squared length of the mean instantaneous phase (Schimmel and Paulssen, 1997)."""
     lags = present.shape[-1]
     padded = fast_length(2 * lags)
-    analytic = np.fft.ifft(np.fft.rfft(present, padded), padded)[..., :lags]
+    spectra = np.fft.rfft(present, padded)
+    spectra[..., [0, -1]] /= 2
+    analytic = np.fft.ifft(spectra, padded)[..., :lags]
     size = np.abs(analytic)
     phasors = np.divide(analytic, size, out=np.zeros_like(analytic), where=size > 0)
     return _weighted_mean(phasors.real, windows) ** 2 + _weighted_mean(phasors.imag, windows) ** 2

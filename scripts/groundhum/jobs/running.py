@@ -1,10 +1,13 @@
 """Running a script as a job: its log, its progress and its failure."""
 
 import logging
+import math
+import re
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator
 from operator import length_hint
+from pathlib import Path
 from typing import Any, Protocol, TypeVar
 
 from groundhum.errors import GroundhumError
@@ -43,7 +46,14 @@ def run(main: Callable[[Job], None], script_globals: dict[str, Any]) -> None:
     except BaseException:
         log.exception("failed")
         raise
-    log.info("finished")
+    log.info("finished in %.2f s of CPU, with %.0f MB at most", time.process_time(), _peak_mb())
+
+
+def _peak_mb() -> float:
+    """Snakemake's own benchmark only samples memory, every 30 s in a long job."""
+    status = Path("/proc/self/status")
+    found = re.search(r"VmHWM:\s*(\d+)", status.read_text()) if status.exists() else None
+    return int(found[1]) / 1024 if found else math.nan
 
 
 def with_progress(items: Iterable[Item], what: str, total: int = 0) -> Iterator[Item]:

@@ -73,8 +73,26 @@ class Preprocess(Section):
     )
 
 
+_SIMULATION_KEYS = {
+    "seed": "Fixes the stations, the scatterers and the noise.",
+    "stations": "How many, on a jittered grid.",
+    "aperture_m": "The side of the square that holds them.",
+    "latitude": "Of its centre.",
+    "longitude": "Of its centre.",
+    "sampling_rate": "Of the files.",
+    "scatterers": "How many make the coda.",
+    "wind_farm_east_m": "From the centre.",
+    "wind_farm_north_m": "From the centre.",
+    "wind_farm_strength": "Its arrival over the direct wave's at the median pair; 0 for none.",
+    "velocity_change_percent": "The step in velocity.",
+    "velocity_change_day": "The first changed day, counted from 0; null is halfway.",
+    "storm_start_hour": "Counted from the first midnight; null is three quarters through.",
+    "storm_hours": "0 for no storm.",
+    "storm_back_azimuth_deg": "Where the storm's waves come from.",
+    "gaps": "Whether three stations lose seconds, hours and a day.",
+}
 _scenario_keys: dict[str, Any] = {
-    field.name: (field.type, field.default)
+    field.name: (field.type, key(field.default, _SIMULATION_KEYS[field.name]))
     for field in dataclasses.fields(Scenario)
     if field.name not in ("start", "days")
 }

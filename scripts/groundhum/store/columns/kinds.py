@@ -1,6 +1,15 @@
 """The kinds of column, and the columns that several tables share. Names carry their units."""
 
+from typing import NamedTuple
+
 Columns = dict[str, str]
+
+
+class Table(NamedTuple):
+    """What a table holds, in words for the manual, and its columns."""
+
+    meaning: str
+    columns: Columns
 
 
 def _of(kind: str, names: tuple[str, ...]) -> Columns:
