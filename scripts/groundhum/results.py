@@ -10,7 +10,6 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from groundhum.correlation.components import seen_from_b
-from groundhum.correlation.stacking import moving_stack
 from groundhum.errors import GroundhumError
 from groundhum.store import layout
 from groundhum.store.correlations import TileFiles
@@ -74,12 +73,14 @@ class Results:
     def moving(self, a: str, b: str, component: str = "ZZ", days: float | None = 5) -> pd.DataFrame:
         """Stacks of `days`, weighted by their windows, each at the start of its middle day."""
         tile, row, values = self._find("correlations", a, b, component)
-        period = tile.times[1] - tile.times[0] if len(tile.times) > 1 else DAY
-        length = max(1, round((days or 0) * DAY / period))
-        stacks, _ = moving_stack(values[None], tile.windows(row), length)
-        return pd.DataFrame(
-            stacks[0], _index(tile.times), pd.Index(tile.lags.seconds, name="lag_s")
-        )
+        if days:
+            # Stacking brings scipy, which a plain read should not wait for.
+            from groundhum.correlation.stacking import moving_stack
+
+            period = tile.times[1] - tile.times[0] if len(tile.times) > 1 else DAY
+            length = max(1, round(days * DAY / period))
+            values = moving_stack(values[None], tile.windows(row), length)[0][0]
+        return pd.DataFrame(values, _index(tile.times), pd.Index(tile.lags.seconds, name="lag_s"))
 
     def windows(self, a: str, b: str, component: str = "ZZ") -> pd.Series:
         """The number of windows behind each row of `daily`."""

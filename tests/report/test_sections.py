@@ -64,7 +64,7 @@ def test_an_event_is_a_dip_at_most_stations(tmp_path):
     folder.stationarity(values)
     text = said(stationarity.build(folder.open("stationarity"), {}))
     assert f"under 0.98 for {100 * (10 + 3 * 12) / 600:.1f}% of the time" in text
-    assert "once on 2021-03-02 01:00 to 2021-03-02 02:00" in text
+    assert "once, from 2021-03-02 01:00 to 2021-03-02 02:00" in text
 
 
 @pytest.mark.parametrize("times", [0, 3])

@@ -14,6 +14,8 @@ from groundhum.store.places import plane_of, positions_in
 
 BIASED_PERCENT, BADLY_BIASED_PERCENT = 1, 10
 MOST_SOURCES = 50
+# More would hide the map under them.
+MOST_STATIONS = 300
 STRATEGIES = {
     "none": "No precaution",
     "side": "The cleaner side",
@@ -115,12 +117,14 @@ def _maps(results: Results, sources: pd.DataFrame, truth: Truth) -> list[Picture
     # A far source would shrink the array to a dot.
     near = MapFrame.around(corners, margin=1).holds(origins.xy)
     inside = MapFrame.around(corners, margin=0).holds(origins.xy[near]).all()
+    used = stations[stations.used_s != 0]
+    drawn = np.random.default_rng(0).permutation(len(used))[:MOST_STATIONS]
     figure = bias_maps(
         MapFrame.around(corners, origins.xy[near], margin=0 if inside else 0.08),
         x,
         y,
         percent,
-        places(stations[stations.used_s != 0]),
+        places(used.iloc[drawn]),
         places(stations[stations.station == first.station_a]),
         origins,
         _true_sources(stations, truth),
@@ -131,6 +135,7 @@ def _maps(results: Results, sources: pd.DataFrame, truth: Truth) -> list[Picture
         "and blue too slow; the scale is linear to 1% and logarithmic beyond. Grey is too near the "
         "master to measure. Small triangles are the stations."
     )
+    caption += wording.sampled(len(drawn), len(used), "stations")
     if len(grid) < results.table_size("interference_grid"):
         caption += " The table interference_grid has the other masters."
     if far := [name for name, shown in zip(origins.names, near, strict=True) if not shown]:

@@ -50,10 +50,11 @@ def _finding(times: Floats, values: Floats, median: Floats, note: str) -> Findin
     if events:
         deepest = np.nanargmin(median)
         event = next(event for event in events if event[-1] >= times[deepest])
-        when = " to ".join(dict.fromkeys(map(wording.moment, event[[0, -1]])))
-        which = "once" if len(events) == 1 else f"{len(events):,} times, most deeply"
+        first, last = map(wording.moment, event[[0, -1]])
+        when = f"at {first}" if first == last else f"from {first} to {last}"
+        which = "once," if len(events) == 1 else f"{len(events):,} times, most deeply"
         text += (
-            f"The noise field changes {which} on {when}, when the stations' median falls to "
+            f"The noise field changes {which} {when}, when the stations' median falls to "
             f"{median[deepest]:.2f}."
         )
     else:
