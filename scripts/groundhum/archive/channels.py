@@ -1,6 +1,6 @@
 """Which of a site's channels are used, and what its sensors are called."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
@@ -57,13 +57,22 @@ class Selection:
         wanted = any(fnmatchcase(site, site_of(pattern)) for pattern in self._selects)
         return wanted and not any(_matches(site, pattern) for pattern in self.exclude)
 
+    def may_want_sensor(self, name: str) -> bool:
+        """For NET.STA or NET.STA.LOC, where no channel is known."""
+        sensor = name if name.count(".") > 1 else f"{name}."
+        wanted = any(_matches(sensor, ".".join(p.split(".")[:3])) for p in self.select)
+        return wanted and not any(_matches(sensor, pattern) for pattern in self.exclude)
+
     def wants(self, channel: str) -> bool:
         wanted = any(_matches(channel, pattern) for pattern in self.select)
         excluded = any(_matches(channel, pattern) for pattern in self.exclude)
         return wanted and not excluded and self._rank(channel) is not None
 
     def best_band(self, holdings: Collection[Holding], start: float, end: float) -> set[str]:
-        """The channels of the one band to use between these times."""
+        """The channels of the one band to use between these times.
+
+        A band's vertical speaks for it, so that live horizontals do not hide a dead one.
+        """
         seconds: dict[str, float] = defaultdict(float)
         ranks = {}
         for holding in holdings:
@@ -71,10 +80,15 @@ class Selection:
                 seconds[holding.channel] += overlap
                 band = split_code(holding.channel)[0]
                 ranks[band] = self._rank(holding.channel), -round(holding.sampling_rate, 2), band
+        codes = [split_code(channel) for channel in seconds]
+        counts = Counter(band for band, _ in codes)
+        verticals = {band for band, letter in codes if letter == "Z"}
         coverage: dict[str, float] = defaultdict(float)
         for channel, held in seconds.items():
-            band = split_code(channel)[0]
-            coverage[band] = max(coverage[band], min(held, end - start))
+            band, letter = split_code(channel)
+            # Three channels without a Z may be an oblique sensor, which gives the vertical too.
+            if letter in ("Z", "") or (band not in verticals and counts[band] >= 3):
+                coverage[band] = max(coverage[band], min(held, end - start))
         enough = _ENOUGH_COVERAGE * max(coverage.values(), default=0)
         best = min(
             (band for band in ranks if coverage[band] >= enough), key=ranks.__getitem__, default=""

@@ -7,12 +7,13 @@ x and y of A and of B (m), and `user5` to `user8` what float32 rounds off the fo
 
 import math
 import zlib
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
+from groundhum.correlation.components import seen_from_b
 from groundhum.errors import GroundhumError
 from groundhum.formats import sac
 from groundhum.formats.contents import Contents, open_contents
@@ -27,6 +28,10 @@ _MARKS = {True: "lonlat", False: "localxy"}
 _COORDINATES = {True: ("evlo", "evla", "stlo", "stla"), False: ("user1", "user2", "user3", "user4")}
 _REMAINDERS = ("user5", "user6", "user7", "user8")
 _ORIGIN_IS_REFERENCE = 11
+
+
+class NotSac(GroundhumError):
+    """A file of another kind, which is no lost stack."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +59,25 @@ class SacStack:
     def __post_init__(self) -> None:
         if len(self.samples):
             object.__setattr__(self, "max_lag_s", len(self.samples) // 2 / self.sampling_rate)
+
+    @property
+    def ends(self) -> dict[str, Position | None]:
+        return {self.station_a: self.position_a, self.station_b: self.position_b}
+
+    def seen_from(self, station: str) -> "SacStack":
+        """The same correlation with this one of its two stations as A."""
+        if station == self.station_a:
+            return self
+        component, sign = seen_from_b(self.component)
+        return replace(
+            self,
+            station_a=self.station_b,
+            station_b=self.station_a,
+            position_a=self.position_b,
+            position_b=self.position_a,
+            component=component,
+            samples=sign * self.samples[::-1],
+        )
 
 
 def read_sac_stack(path: str | Path, headers_only: bool = False) -> SacStack:
@@ -94,7 +118,9 @@ def write_sac_stack(path: str | Path, stack: SacStack) -> None:
 def _read(contents: Contents, headers_only: bool) -> SacStack:
     file = contents.name
     if (header := sac.read_header(contents)) is None:
-        raise GroundhumError(f"{file}: not a binary SAC file; leave it out of data.correlations")
+        if not contents.available(0, 1):
+            raise GroundhumError(f"{file}: the file is empty; {REFETCH}")
+        raise NotSac(f"{file}: not a binary SAC file; leave it out of data.correlations")
     if header.fault:
         raise GroundhumError(f"{file}: {header.fault}")
     trace = header.trace("", 0)

@@ -36,6 +36,12 @@ def account_for_archive(
         if not (loss.start >= end or loss.end < start)
         and (not loss.channel or selection.wants(loss.channel))
     ]
+    if not found and account.losses:
+        raise GroundhumError(
+            "No data was found: the only waveforms between data.start and data.end are from "
+            f"{_some([loss.station for loss in account.losses])}, which data.stations does not "
+            f"place. It has {_some(sites)}. Add the stations to it, or correct its codes."
+        )
     if not found:
         raise GroundhumError(f"No data was found: {_cause(index, sites, selection, start, end)}")
     unreadable = {loss.file for loss in faults if loss.kind == "file" and not loss.channel} - files

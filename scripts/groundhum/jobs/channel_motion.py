@@ -1,5 +1,6 @@
 """One channel's ground motion over one span, with an account of all that was not used."""
 
+import bisect
 import math
 from collections import defaultdict
 from collections.abc import Sequence
@@ -56,19 +57,28 @@ class ChannelProcessor:
         self._resamplers: dict[tuple[float, int | None], Resampler] = {}
 
     def __call__(
-        self, channel: str, records: Sequence[Record], first: int, stop: int
+        self,
+        channel: str,
+        records: Sequence[Record],
+        first: int,
+        stop: int,
+        faults: Sequence[Loss] = (),
     ) -> ChannelMotion:
-        """Samples first..stop of the common grid, from records that reach beyond them."""
+        """Samples first..stop of the common grid, from records that reach beyond them.
+
+        `faults` are spans that were recorded but cannot be read: lost time, and not gaps.
+        """
         rate = self._settings.sampling_rate
         start, end = first / rate, stop / rate
         continuous, losses = assemble(records, self._settings.max_gap)
+        losses += faults
         motion = ChannelMotion(np.full(stop - first, np.nan, np.float32), losses=losses)
         for record in continuous:
             for epoch in self._instruments.epochs(channel, record.start, record.end):
                 piece = record.between(epoch.start, epoch.end)
                 if piece and piece.start < end and piece.end > start:
                     self._add_piece(motion, channel, piece, epoch, first)
-        recorded = merged([(record.start, record.end) for record in records])
+        recorded = merged([(span.start, span.end) for spans in (records, faults) for span in spans])
         motion.recorded_s = sum(max(0, min(end, b) - max(start, a)) for a, b in recorded)
         interval = max((1 / record.sampling_rate for record in records), default=0)
         motion.losses += _gaps(recorded, continuous, start, end, interval)
@@ -137,11 +147,13 @@ def _gaps(
 ) -> list[Loss]:
     """The times in start..end that no file holds. Less than a sample is no gap."""
     edges = [-math.inf, *(time for span in recorded for time in span), math.inf]
+    starts = [record.start for record in continuous]
     gaps = []
     for before, after in zip(edges[::2], edges[1::2], strict=True):
         inside = start < before and after < end
         if min(after, end) - max(before, start) > (0.5 if inside else 1.001) * interval:
-            bridged = any(record.start < before and after < record.end for record in continuous)
+            latest = bisect.bisect_left(starts, before) - 1
+            bridged = latest >= 0 and after < continuous[latest].end
             gaps.append(Loss("gap", BRIDGED if bridged else NO_DATA, start=before, end=after))
     return gaps
 
@@ -156,7 +168,10 @@ def _within(losses: Sequence[Loss], start: float, end: float) -> list[Loss]:
     for reason, rows in alike.items():
         if len(rows) > MOST_ROWS:
             seconds = sum(row.end - row.start for row in rows)
-            summary = f"{reason} ({len(rows)} times, {seconds:.3g} s in all)"
-            rows = [replace(rows[0], reason=summary, end=max(row.end for row in rows))]
+            summary = f"{reason} ({len(rows)} times, {seconds:.6g} s in all)"
+            first, last = min(row.start for row in rows), max(row.end for row in rows)
+            file = rows[0].file if len({row.file for row in rows}) == 1 else ""
+            summary += "" if file == rows[0].file else f", in {rows[0].file} and other files"
+            rows = [replace(rows[0], reason=summary, file=file, start=first, end=last)]
         listed += rows
     return listed

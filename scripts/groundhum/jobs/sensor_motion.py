@@ -1,7 +1,8 @@
 """One sensor's ground motion, a day at a time: choose channels, read, process and orient them."""
 
+import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any
@@ -82,8 +83,8 @@ class SensorProcessor:
         account = Account(stations={sensor.name: use})
         motions = {}
         for channel in self._choose_channels(sensor, start, end, account):
-            records = self._read(sensor, channel, start, end, account)
-            motions[channel] = motion = self._process(channel, records, first, stop)
+            records, faults = self._read(sensor, channel, start, end)
+            motions[channel] = motion = self._process(channel, records, first, stop, faults)
             use.recorded_s += motion.recorded_s
             use.used_s += min(motion.used_s, motion.recorded_s)
             for warning in motion.warnings:
@@ -125,22 +126,23 @@ class SensorProcessor:
         return all(axis is not None and abs(axis[0]) == 1 for axis in axes)
 
     def _read(
-        self, sensor: Sensor, channel: str, start: float, end: float, account: Account
-    ) -> list[Record]:
+        self, sensor: Sensor, channel: str, start: float, end: float
+    ) -> tuple[list[Record], list[Loss]]:
+        """The records in true time, and what the index promised but cannot be decoded."""
         early, late = _stamped(sensor, start - self._margin, end + self._margin)
-        held = (h for h in sensor.holdings if h.channel == channel)
-        records = []
-        for file in sorted({h.file for h in held if h.start < late and h.end > early}):
+        held = [
+            h for h in sensor.holdings if h.channel == channel and h.start < late and h.end > early
+        ]
+        records, faults = [], []
+        for file in sorted({h.file for h in held}):
             segments, losses = read_file(file, [channel], early, late, self._mapping)
-            account.losses += [
-                loss for loss in losses if not (loss.start >= end or loss.end <= start)
-            ]
+            faults += [fault for loss in losses for fault in _timed(loss, held, sensor.clock)]
             records += [
                 Record.from_segment(segment) for segment in segments if len(segment.samples)
             ]
         if sensor.clock is None:
-            return records
-        return [piece for record in records for piece in correct_clock(record, sensor.clock)]
+            return records, faults
+        return [piece for r in records for piece in correct_clock(r, sensor.clock)], faults
 
     def _orient(
         self, motions: Sequence[ChannelMotion], start: float, account: Account
@@ -176,6 +178,14 @@ def _stamped(sensor: Sensor, start: float, end: float) -> tuple[float, float]:
     if sensor.clock is None:
         return start, end
     return start + min(sensor.clock.offsets_s), end + max(sensor.clock.offsets_s)
+
+
+def _timed(loss: Loss, held: Sequence[Holding], clock: ClockHistory | None) -> Iterator[Loss]:
+    """The loss in true time. That of a whole file covers what the index lists for the file."""
+    listed = [(h.start, h.end) for h in held if h.file == loss.file]
+    for span in listed if math.isnan(loss.start) else [(loss.start, loss.end)]:
+        start, end = np.subtract(span, clock.offset_at(span) if clock else 0).tolist()
+        yield replace(loss, start=start, end=end)
 
 
 def _label(motions: Mapping[str, ChannelMotion]) -> list[Loss]:

@@ -11,7 +11,8 @@ def judge(results: Results, max_loss: float, needs_pairs: bool) -> None:
     shares = results.table("losses").iloc[0]
     if with_data.empty and not results.settings["data"]["correlations"]:
         raise _failure("No data could be used.", results)
-    for share, what in (shares.file_share, "waveform files"), (shares.time_share, "recorded time"):
+    files = "stacks' files" if results.settings["data"]["correlations"] else "waveform files"
+    for share, what in (shares.file_share, files), (shares.time_share, "recorded time"):
         if share > max_loss:
             summary = (
                 f"{share:.0%} of the {what} could not be used, over data.max_loss ({max_loss:g})."

@@ -2,7 +2,10 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING
 
+from groundhum.archive.channels import Selection
 from groundhum.errors import GroundhumError
 from groundhum.losses import Loss
 from groundhum.planning.digests import digest
@@ -11,6 +14,10 @@ from groundhum.planning.plan import Plan
 from groundhum.planning.survey import existing_files, selection_of
 from groundhum.stations.sites import Site
 from groundhum.store import layout
+from groundhum.store.accounts import Account, StationUse
+
+if TYPE_CHECKING:
+    from groundhum.formats.sac_stacks import SacStack
 
 FILES_PER_TILE = 10_000
 
@@ -20,39 +27,28 @@ def plan_imports(plan: Plan) -> tuple[float, float]:
 
     Stacks share a tile when they share a lag axis. Returns the lowest rate and the largest lag.
     """
-    from groundhum.formats.sac_stacks import read_sac_stack
-
-    data, inventory, selection = plan.config.data, plan.inventory, selection_of(plan.config)
+    inventory = plan.inventory
     by_axis = defaultdict(list)
     sites = {}
-    seen: dict[tuple[str, str, str], str] = {}
-    files = existing_files("data.correlations", data.correlations, plan.config.results)
-    for path, stamp in files.items():
-        try:
-            stack = read_sac_stack(path, headers_only=True)
-        except GroundhumError as error:
-            inventory.losses.append(Loss("file", str(error).removeprefix(f"{path}: "), file=path))
-            continue
-        ends = {stack.station_a: stack.position_a, stack.station_b: stack.position_b}
-        if not all(selection.may_want_site(name) for name in ends):
-            continue
-        identity = min(
-            (stack.station_a, stack.station_b, stack.component),
-            (stack.station_b, stack.station_a, stack.component[::-1]),
-        )
-        if seen.setdefault(identity, path) != path:
-            reason = f"the same pair and component as {seen[identity]}, which was used"
-            inventory.losses.append(Loss("unused", reason, stack.station_a, file=path))
-            continue
-        by_axis[stack.sampling_rate, stack.max_lag_s, stack.one_sided].append((path, stamp))
-        for name, position in ends.items():
+    placed_by: dict[bool, str] = {}
+    files = existing_files("data.correlations", plan.config.data.correlations, plan.config.results)
+    for path, stack in _usable(files, selection_of(plan.config), inventory.losses):
+        by_axis[stack.sampling_rate, stack.max_lag_s, stack.one_sided].append((path, files[path]))
+        for name, position in stack.ends.items():
             if position is not None:
                 inventory.geographic = stack.geographic
+                placed_by[stack.geographic] = path
             if position is not None or name not in sites:
                 sites[name] = Site(name, position or (math.nan, math.nan), math.nan, {}, False, "")
     if not by_axis:
         causes = "".join(f"\n  {loss.file}: {loss.reason}" for loss in inventory.losses[:5])
-        raise GroundhumError(f"No stack could be used from data.correlations.{causes}")
+        hint = causes or " Check it, and data.select and data.exclude."
+        raise GroundhumError(f"No stack could be used from data.correlations.{hint}")
+    if len(placed_by) > 1:
+        raise GroundhumError(
+            f"{placed_by[True]} gives latitude and longitude, but {placed_by[False]} gives local "
+            "x and y. Keep data.correlations to the stacks of one array."
+        )
     inventory.sites = [sites[name] for name in sorted(sites)]
     for _, alike in sorted(by_axis.items()):
         for first in range(0, len(alike), FILES_PER_TILE):
@@ -61,3 +57,39 @@ def plan_imports(plan: Plan) -> tuple[float, float]:
             plan.imports[name] = digest(chunk)
             plan.attachments[layout.IMPORT_LIST.format(tile=name)] = {"files": dict(chunk)}
     return min(rate for rate, _, _ in by_axis), max(lag for _, lag, _ in by_axis)
+
+
+def account_for_imports(plan: Plan) -> Account:
+    """The stations of the stacks, and the counts of files that `data.max_loss` is judged by."""
+    lost = sum(loss.kind == "file" for loss in plan.inventory.losses)
+    used = sum(tile.pairs for tile in plan.tiles.values())
+    account = Account(waveform_files=used + lost, unreadable_files=lost)
+    for site in plan.inventory.sites:
+        long_name = site.code if site.code.count(".") > 1 else f"{site.code}."
+        account.stations[site.code] = StationUse(long_name, site.position, math.nan, math.nan)
+    return account
+
+
+def _usable(
+    paths: Iterable[str], selection: Selection, losses: list[Loss]
+) -> Iterator[tuple[str, "SacStack"]]:
+    """Each selected pair and component once. Samples are read too, as they may be at fault."""
+    from groundhum.formats.sac_stacks import NotSac, read_sac_stack
+
+    seen: dict[tuple[str, str, str], str] = {}
+    for path in paths:
+        try:
+            stack = read_sac_stack(path)
+        except GroundhumError as error:
+            kind = "foreign" if isinstance(error, NotSac) else "file"
+            losses.append(Loss(kind, str(error).removeprefix(f"{path}: "), file=path))
+            continue
+        if not all(map(selection.may_want_sensor, stack.ends)):
+            continue
+        a, b, component = stack.station_a, stack.station_b, stack.component
+        identity = (a, b, component) if a <= b else (b, a, component[::-1])
+        if seen.setdefault(identity, path) == path:
+            yield path, stack
+        else:
+            reason = f"the same pair and component as {seen[identity]}, which was used"
+            losses.append(Loss("unused", reason, a, file=path))

@@ -30,14 +30,14 @@ from groundhum.planning.groups import (
     points_of,
     spacing_and_aperture,
 )
-from groundhum.planning.imports import plan_imports
+from groundhum.planning.imports import account_for_imports, plan_imports
 from groundhum.planning.plan import ArchiveState, Inventory, Plan
 from groundhum.planning.product import window_grid
 from groundhum.planning.registry import stage_settings
 from groundhum.stations.clocks import read_clock_table
 from groundhum.stations.overrides import unmatched_patterns
 from groundhum.store import layout
-from groundhum.store.accounts import Account, StationUse
+from groundhum.store.accounts import Account
 
 
 def make_plan(
@@ -81,18 +81,20 @@ def make_plan(
         plan_editions(plan, previous)
         update_generations(plan, previous.archive, listing)
     plan.velocity_range = velocity_range(facts)
-    _attach_account(plan)
+    _attach_account(plan, listing)
     return plan
 
 
-def _attach_account(plan: Plan) -> None:
+def _attach_account(plan: Plan, waveforms: Mapping[str, Stamp]) -> None:
     """What planning itself skipped and doubted, for the same tables as the jobs' accounts."""
     inventory, selection = plan.inventory, survey.selection_of(plan.config)
     account = Account(
         [
             loss
             for loss in inventory.losses
-            if not loss.station or selection.may_want_site(loss.station)
+            if (not loss.station or selection.may_want_site(loss.station))
+            # In a folder that holds both kinds of file, the index speaks for all but the metadata.
+            and not (loss.kind == "foreign" and loss.file in waveforms)
         ],
         [
             (s, text)
@@ -101,8 +103,7 @@ def _attach_account(plan: Plan) -> None:
         ],
     )
     if plan.config.data.correlations:
-        for site in inventory.sites:
-            account.stations[site.code] = StationUse(site.code, site.position, math.nan, math.nan)
+        account.add(account_for_imports(plan))
     plan.attachments[layout.PLAN_ACCOUNT] = asdict(account)
     plan.account_digest = digest(asdict(account))
 
@@ -128,7 +129,7 @@ def _look_at_array(
     else:
         listing = _look_at_files(plan, previous, config_files)
     selection = survey.selection_of(config)
-    sites = [site for site in plan.inventory.sites if selection.may_want_site(site.code)]
+    sites = [site for site in plan.inventory.sites if selection.may_want_site(site_of(site.code))]
     codes = [site.code for site in sites]
     if not sites and not data.correlations:
         cause = f"it leaves no station of {len(plan.inventory.sites)}, with data.exclude"
@@ -171,7 +172,8 @@ def _look_at_files(plan: Plan, previous: Plan, config_files: Sequence[str]) -> d
     }
     tables = [data.trace_map, config.preprocess.clock, *data.responses.values(), *config_files]
     # SAC files and full SEED volumes can be the station list and the waveforms at once.
-    metadata = [name for name in station_files if not _holds_waveforms(name)]
+    foreign = {loss.file for loss in plan.inventory.losses if loss.kind == "foreign"}
+    metadata = [name for name in station_files if not (name in foreign or _holds_waveforms(name))]
     return list_files(data.waveforms, [config.results, *metadata, *filter(None, tables)])
 
 

@@ -8,7 +8,12 @@ import pandas as pd
 from groundhum.store.files import whole_file
 
 # What a spreadsheet would run as a formula, or turn into a number or a date.
-_NOT_TAKEN_AS_TEXT = re.compile(r"\s*[=+\-@]|[\t\r]|[\d\s.,/:-]+([eE][+-]?\d+)?%?$")
+_MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sept?|oct|nov|dec)"
+_NOT_TAKEN_AS_TEXT = re.compile(
+    r"\s*[=+\-@]|[\t\r]|[\d\s.,/:-]+(e[+-]?\d+)?%?$|(true|false)$"
+    rf"|(?=.*\d)[\d\s./-]*{_MONTH}[\d\s./-]*$",
+    re.IGNORECASE,
+)
 
 
 def as_text(text: str) -> str:
