@@ -127,8 +127,10 @@ def test_the_usable_band_is_the_longest_well_selected_run(tmp_path):
         velocity_m_s=np.arange(900.0, 300, -100),
         selected=np.arange(4)[:, None] < [4, 0, 2, 4, 3, 1],
     )
+    folder.table("dispersion", 1, component="TT", kind="group", frequency_hz=1, reason="too weak")
     truth = {"frequency_hz": [1, 6], "group_velocity_m_s": [900 / 1.05, 400 / 1.05]}
     text = said(dispersion.build(folder.open(), truth))
+    assert "No group velocity on TT is fit to use." in text
     assert "is 3 to 5 Hz. There 75% of the measurements are selected" in text
     assert "700 to 500 m/s. They are 5% from the truth" in text
 

@@ -6,7 +6,7 @@ import pandas as pd
 from groundhum.figures.dispersion import dispersion_curve
 from groundhum.figures.style import Floats, Span
 from groundhum.report import wording
-from groundhum.report.parts import Finding, Picture, Section, Table, Truth, caution_if
+from groundhum.report.parts import Finding, Picture, Section, Severity, Table, Truth, caution_if
 from groundhum.report.sampling import sample_table
 from groundhum.results import Results
 from groundhum.timeline import true_runs
@@ -27,6 +27,9 @@ def build(results: Results, truth: Truth) -> Section:
     for (component, kind), picks in by_curve.groupby(["component", "kind"], sort=False):
         if np.isfinite(picks.velocity_m_s).any():
             _add_curve(section, picks, component, kind, truth, sample.note)
+        if sample.rows.selected.any() and not picks.selected.any():
+            text = f"No {kind} velocity on {component} is fit to use."
+            section.findings.append(Finding(text, "dispersion-reasons", Severity.CAUTION))
     if reasons := sample.reason_rows():
         title, header = "Why velocities were rejected", ["Share of all", "Reason"]
         section.tables.append(Table("dispersion-reasons", title, header, reasons, sample.note))
