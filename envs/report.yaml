@@ -6,8 +6,6 @@ dependencies:
   - python=3.11
   - pip
   - pip:
-      - certifi==2026.10.19.post1
-      - cmcrameri==2.0.2
       - contourpy==1.3.3
       - cycler==0.12.1
       - fonttools==4.69.1
@@ -23,7 +21,6 @@ dependencies:
       - pyarrow==26.0.1
       - pyfftw==0.15.1
       - pyparsing==3.3.4
-      - pyproj==3.7.2
       - python-dateutil==4.0.0
       - scipy==1.17.1
       - tzdata==2026.6

@@ -14,6 +14,7 @@ from workflows import Run
 SMALL = {
     "simulation": {"stations": 5},
     "data": {"start": "2021-03-02", "end": "2021-03-03"},
+    "correlation": {"autocorrelations": False},
     "products": ["psd", "stacks", "dvv"],
 }
 
@@ -25,7 +26,6 @@ def new_project(folder, config=None):
 
 def run_in(folder, command, programs=None, **variables):
     """Run a command line in a project, with `programs` (a folder) first on the path."""
-    folder.mkdir(exist_ok=True)
     watch_folder(folder).mkdir(exist_ok=True)
     (watch_folder(folder) / "no-slurm.conf").touch()
     # A user sets no thread counts, and caches bytecode.

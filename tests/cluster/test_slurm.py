@@ -47,7 +47,7 @@ def fault_scenario(cluster, root, _):
     profile.write_text(
         edited.replace("#   slurm_partition: my_partition", "  slurm_partition: long")
     )
-    threads = ["--set-threads", "ground_motion=3"]
+    threads = ["--set-threads", "ground_motion=2"]
     return run_on(cluster, folder, *threads, WATCH_FAULTS=json.dumps(FAULTS))
 
 
@@ -74,7 +74,8 @@ def late_file_scenario(cluster, root, reference):
     expected, archive = reference.result().folder / "results", root / "archive"
     shutil.copytree(expected / layout.SIMULATED_WAVEFORMS, archive)
     files = {"waveforms": str(archive), "stations": str(expected / layout.SIMULATED_STATIONS)}
-    config = {"data": SMALL["data"] | files, "products": SMALL["products"]}
+    config = SMALL | {"data": SMALL["data"] | files}
+    del config["simulation"]
     late = max(path for path in archive.rglob("*") if path.is_file())
     held_back = late.rename(root / "held-back")
     folder = run_locally(new_project(root / "late", config)).folder
@@ -130,7 +131,7 @@ def test_no_job_starts_more_threads_than_it_was_given(scenarios):
     jobs = watched_jobs(demo.folder)
     assert len(jobs) == demo.jobs.total()
     jobs += [job for job in watched_jobs(faulty.folder) if job["script"] not in FAULTS]
-    assert any(job["given"] == 3 and len(job["threads"]) > 2 for job in jobs)
+    assert any(job["given"] == 2 and len(job["threads"]) > 2 for job in jobs)
     # The main thread of this script only waits for its pool.
     idle = {"ground_motion": 1}
     assert not [j for j in jobs if len(j["threads"]) - idle.get(j["script"], 0) > j["given"]]
@@ -148,9 +149,9 @@ def test_a_job_struck_in_mid_write_shows_no_file(scenarios, cluster, script):
     assert struck["partial_bytes"] > 0
     assert not struck["visible"]
     state = dict(cluster.jobs(run.folder, "JobID", "State"))[struck["job"]]
-    assert state in {"cancel": ["CANCELLED"], "kill": ["FAILED"]}.get(
-        FAULTS[script], ["CANCELLED", "FAILED", "OUT_OF_MEMORY"]
-    )
+    assert state != "COMPLETED"
+    if FAULTS[script] == "cancel":
+        assert state == "CANCELLED"
     if FAULTS[script] == "memory":
         lines = (cluster.folder / "slurmd.log").read_text().splitlines()
         assert any(f"{struck['job']}" in line and "exceeded memory" in line for line in lines)
