@@ -13,7 +13,7 @@ PAIRS_SAMPLED = 400
 
 
 def main(job: Job) -> None:
-    settings, plane = job.params.settings, plane_of(read_table(job.input.stations))
+    settings, plane = job.params.settings, plane_of(read_table(job.input.stations).to_pydict())
     sources, band = settings["sources"], tuple(settings["band"])
     keys = ("longitude", "latitude") if plane.geographic else ("x", "y")
     positions = np.array([[source[key] for key in keys] for source in sources], float).reshape(

@@ -3,11 +3,13 @@
 import time
 from pathlib import Path
 
+import pyarrow as pa
+
 from groundhum.jobs.running import Job, run
-from groundhum.results import Results
 from groundhum.store.correlations import TileFiles
 from groundhum.store.files import write_json
 from groundhum.store.spreadsheets import write_csv
+from groundhum.store.tables import count_rows, read_table, schema_of
 from groundhum.times import format_time
 from groundhum.version import __version__
 
@@ -20,11 +22,13 @@ def main(job: Job) -> None:
     pairs = sum(len(set((r.keys // len(r.components))[r.a != r.b].tolist())) for r in rows)
     manifest = {**job.params.contents, "pair_count": pairs, "groundhum_version": __version__}
     manifest["written"] = format_time(time.time())
+    for name, parts in manifest["tables"].items():
+        paths = [Path(job.output.manifest).parent / part for part in parts]
+        if sum(map(count_rows, paths)) <= MOST_CSV_ROWS:
+            empty = pa.Table.from_batches([], schema_of(name))
+            table = pa.concat_tables([empty, *map(read_table, paths)])
+            write_csv(Path(job.output.tables) / f"{name}.csv", table)
     write_json(job.output.manifest, manifest)
-    results = Results(Path(job.output.manifest).parent)
-    for name in results.tables:
-        if results.table_size(name) <= MOST_CSV_ROWS:
-            write_csv(Path(job.output.tables) / f"{name}.csv", results.table(name))
 
 
 run(main, globals())

@@ -1,10 +1,13 @@
 """Tables as CSV, in which text stays text when a spreadsheet opens it."""
 
+import codecs
 import re
 from pathlib import Path
 
-import pandas as pd
+import pyarrow as pa
+import pyarrow.csv
 
+from groundhum.store.arrays import from_texts
 from groundhum.store.files import whole_file
 
 # What a spreadsheet would run as a formula, or turn into a number or a date.
@@ -21,14 +24,16 @@ def as_text(text: str) -> str:
     return f"'{text}" if _NOT_TAKEN_AS_TEXT.match(text) else text
 
 
-def write_csv(path: Path, table: pd.DataFrame) -> None:
-    table = table.copy()
+def write_csv(path: Path, table: pa.Table) -> None:
     plain_ascii = True
-    for name in table.select_dtypes(exclude=["number", "bool", "datetime"]):
-        texts = {text: as_text(text) for text in table[name].unique()}
-        plain_ascii &= all(map(str.isascii, texts))
-        table[name] = table[name].map(texts)
-    # Spreadsheets need the byte-order mark to read accents rightly.
-    encoding = "utf-8" if plain_ascii else "utf-8-sig"
-    with whole_file(path) as partial:
-        table.to_csv(partial, index=False, encoding=encoding, float_format="%.9g")
+    for number, name in enumerate(table.column_names):
+        if table[name].type == pa.string() and table.num_rows:
+            coded = table[name].combine_chunks().dictionary_encode()
+            texts = [as_text(text) for text in coded.dictionary.to_pylist()]
+            plain_ascii &= all(map(str.isascii, texts))
+            table = table.set_column(number, name, from_texts(texts).take(coded.indices))
+    with whole_file(path) as partial, partial.open("wb") as file:
+        # Spreadsheets need the byte-order mark to read accents rightly.
+        file.write(b"" if plain_ascii else codecs.BOM_UTF8)
+        file.write(f"{','.join(table.column_names)}\n".encode())
+        pyarrow.csv.write_csv(table, file, pyarrow.csv.WriteOptions(include_header=False))

@@ -12,6 +12,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from numpy.typing import ArrayLike
 
+from groundhum.store.arrays import from_texts, from_values
 from groundhum.store.columns import COLUMNS
 from groundhum.store.files import FORMAT_VERSION, check_format, whole_file
 from groundhum.version import __version__
@@ -103,13 +104,10 @@ def _to_arrow(columns: Mapping[str, Any], schema: pa.Schema) -> pa.Table:
     for field in schema:
         array, texts = values[field.name]
         flat = np.broadcast_to(array, shape).ravel()
-        if texts is not None:
-            arrays.append(pa.array(texts, pa.string()).take(flat))
-        elif pa.types.is_timestamp(field.type):
-            microseconds = np.rint(np.nan_to_num(flat) * 1e6).astype(np.int64)
-            arrays.append(pa.array(microseconds, field.type, mask=np.isnan(flat)))
+        if texts is None:
+            arrays.append(from_values(flat, field.type))
         else:
-            arrays.append(pa.array(flat).cast(field.type))
+            arrays.append(from_texts(texts).take(from_values(flat, pa.int64())))
     return pa.Table.from_arrays(arrays, schema=schema)
 
 
@@ -118,8 +116,6 @@ def _as_array(column: Any, kind: pa.DataType) -> tuple[np.ndarray, Sequence[str]
         return np.asarray(column.codes, np.int64), column.texts
     if kind == pa.string():
         texts = [column] if isinstance(column, str) else column
-        # A file name that is not UTF-8 must not cost the whole table.
-        texts = [text.encode(errors="backslashreplace").decode() for text in texts]
         return np.arange(len(texts)).reshape(np.shape(column)), texts
     values = np.asarray(column)
     return (

@@ -42,10 +42,10 @@ class Dispersion(Product):
     def warnings(self, config: Config, facts: ArrayFacts) -> Iterator[str]:
         dispersion = config.dispersion
         half_wavelength = dispersion.velocity[0] / max(dispersion.frequencies) / 2
-        if facts.spacing_m > half_wavelength and len(facts.stations) > 1:
+        if facts.spacing_m > half_wavelength and len(facts.stations) > 2:
             yield (
                 f"Spatial aliasing: stations are {facts.spacing_m:.0f} m apart, over half the "
-                f"shortest wavelength ({half_wavelength:.3g} m). Measurements on single pairs "
+                f"shortest wavelength ({half_wavelength:.0f} m). Measurements on single pairs "
                 "hold, but the array does not sample the wavefield at the highest frequencies."
             )
         if dispersion.fold and config.interference.sources:
