@@ -17,6 +17,7 @@ def main(job: Job) -> None:
             for batch in batches(motion, station, job.params.settings, account.losses):
                 spectra = transform.spectra(batch.samples)
                 writer.write(batch.number, batch.start, slot, spectra, batch.usable)
+                del spectra  # a day at a high rate is hundreds of MB
     account.save(job.output.account)
 
 

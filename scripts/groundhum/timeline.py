@@ -65,7 +65,10 @@ class WindowGrid:
 
     def cut(self, samples: NDArray[Any]) -> NDArray[Any]:
         """A view, (..., windows, length), of samples that begin with a window."""
-        view = np.lib.stride_tricks.sliding_window_view(samples, self.length, axis=-1)
+        # Windows that share samples must not be written to.
+        view = np.lib.stride_tricks.sliding_window_view(
+            samples, self.length, axis=-1, writeable=self.step >= self.length
+        )
         return view[..., :: self.step, :]
 
 

@@ -11,7 +11,7 @@ def noise(*shape):
 def test_a_window_needs_enough_data_and_its_gaps_become_zeros():
     windows = noise(1, 4, 1000)
     windows[0, 1, :50] = windows[0, 2, :200] = windows[0, 3] = np.nan
-    found = screen(windows, 0.9, None)
+    found = screen(windows.copy(), 0.9, None)
     assert found.usable.tolist() == [[True, True, False, False]]
     assert found.incomplete.tolist() == [[False, False, True, False]]
     np.testing.assert_array_equal(found.samples[0, :2], np.nan_to_num(windows[0, :2]))
@@ -22,7 +22,7 @@ def test_only_the_loud_window_is_rejected():
     windows = 1e-8 * noise(1, 5, 1000)
     windows[0, 1] *= 12
     windows[0, 3] *= 8
-    assert screen(windows, 0.9, 10).usable.tolist() == [[True, False, True, True, True]]
+    assert screen(windows.copy(), 0.9, 10).usable.tolist() == [[True, False, True, True, True]]
     assert screen(windows, 0.9, None).usable.all()
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from groundhum.correlation.spectra import Transform
-from groundhum.fourier import irfft
+from groundhum.fourier import irfft, rfft
 
 
 def autocorrelate(
@@ -20,18 +20,19 @@ def autocorrelate(
     Each is divided by the energies of its two axes, so an autocorrelation is one at lag zero.
     """
     # Scaling first keeps the squares of both m/s and counts within single precision.
-    (spectra,) = transform.spectra(samples / (max(samples.max(), -samples.min()) or 1))
-    energy = np.vecdot(spectra, spectra).real * 2 - np.abs(spectra[..., 0]) ** 2
-    energy -= np.abs(spectra[..., -1]) ** 2
+    peak = max(samples.max(), -samples.min()) or 1
+    energy = np.zeros(usable.shape)
+    cross = np.zeros((len(axis_pairs), transform.padded // 2 + 1), np.complex64)
+    for piece in transform.pieces(usable.shape[1]):
+        (tapered,) = transform.prepared(samples[:, piece] / peak)
+        energy[:, piece] = np.vecdot(tapered, tapered)
+        spectra = rfft(tapered, transform.padded)
+        # Unusable windows are zero, and add nothing.
+        for row, (a, b) in enumerate(axis_pairs):
+            cross[row] += (spectra[a].conj() * spectra[b]).sum(axis=0)
+    first, second = np.transpose(axis_pairs)
+    both = usable[first] & usable[second]
+    scales = np.sqrt((energy[first] * both).sum(axis=1) * (energy[second] * both).sum(axis=1))
     lags = np.arange(-transform.max_lag, transform.max_lag + 1)
-    correlations = np.zeros((len(axis_pairs), len(lags)), np.float32)
-    counts = np.zeros(len(axis_pairs), np.int64)
-    for row, (a, b) in enumerate(axis_pairs):
-        both = usable[a] & usable[b]
-        scale = np.sqrt(energy[a, both].sum(dtype=float) * energy[b, both].sum(dtype=float))
-        if scale > 0:
-            # Unusable windows are zero, and add nothing.
-            cross = (spectra[a].conj() * spectra[b]).sum(axis=0)
-            correlations[row] = irfft(cross, transform.padded)[lags] * (transform.padded / scale)
-            counts[row] = both.sum()
-    return correlations, counts
+    correlations = irfft(cross, transform.padded)[:, lags] / np.where(scales, scales, 1)[:, None]
+    return correlations.astype(np.float32), both.sum(axis=1)

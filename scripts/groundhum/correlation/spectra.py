@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from groundhum.correlation.windows import running_mean
-from groundhum.fourier import fast_length, irfft, rfft
+from groundhum.fourier import LONG_ROW, fast_length, irfft, rfft
 from groundhum.tapers import cosine_ramp, cosine_taper
 
 TAPER_FRACTION = 0.025
@@ -16,6 +16,7 @@ TAPER_FRACTION = 0.025
 RAMP = 0.2
 # The taper spreads a whitened window's spectrum. This many of its own widths hold all of that.
 GUARD_WIDTHS = 3
+SAMPLES_AT_ONCE = 2**18
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,19 @@ class Transform:
 
     def spectra(self, samples: NDArray[np.float32]) -> list[NDArray[np.complex64]]:
         """Spectra, (axes, windows, bins), for the station as A and, if they differ, as B."""
-        return [rfft(rows, self.padded)[..., self.bins] for rows in self.prepared(samples)]
+        axes, windows, _ = samples.shape
+        roles = 2 if self.method == "deconvolution" else 1
+        # In memory the windows come last, as the correlator wants them, so storing copies nothing.
+        spectra = np.empty((roles, axes, self.bins.stop - self.bins.start, windows), np.complex64)
+        for piece in self.pieces(windows):
+            for role, rows in enumerate(self.prepared(samples[:, piece])):
+                spectra[role, ..., piece] = rfft(rows, self.padded)[..., self.bins].swapaxes(1, 2)
+        return list(spectra.swapaxes(2, 3))
+
+    def pieces(self, windows: int) -> list[slice]:
+        """The windows, as many at a time as stay in the cache."""
+        step = 1 if self.length >= LONG_ROW else 4 * max(1, SAMPLES_AT_ONCE // (4 * self.length))
+        return [slice(first, first + step) for first in range(0, windows, step)]
 
     def prepared(self, samples: NDArray[np.float32]) -> list[NDArray[np.float32]]:
         """The tapered and whitened windows whose lagged products are summed.

@@ -29,9 +29,9 @@ def screen(
     """Screen one day's windows, in which NaN marks missing data.
 
     A window needs `min_coverage` of its samples, and an rms of at most `max_amplitude` times the
-    day's median. North and east stand or fall together.
+    day's median. North and east stand or fall together. Writeable windows are changed in place.
     """
-    samples = np.array(windows)
+    samples = np.require(windows, requirements="W")
     coverage = np.ones(samples.shape[:2])
     holed = np.isnan(samples.sum(axis=-1))
     if holed.any():
