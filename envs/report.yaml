@@ -6,6 +6,7 @@ dependencies:
   - python=3.11
   - pip
   - pip:
+      - cmcrameri==2.0.2
       - contourpy==1.3.3
       - cycler==0.12.1
       - fonttools==4.69.1

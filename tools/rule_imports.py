@@ -5,10 +5,13 @@ import re
 import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 REPOSITORY = Path(__file__).resolve().parents[1]
 LIBRARY = "groundhum"
+# Calls that need a package without an import statement.
+_BY_NAME = re.compile(r"(?:[\w.]+\.)?(?:find_spec|import_module)\('([\w.]+)'\)$")
 
 
 @dataclass(frozen=True)
@@ -40,7 +43,7 @@ def reachable_imports(script: Path) -> set[str]:
     statements: set[str] = set()
     pending, seen = [script], {script}
     while pending:
-        for module, name in _imports(ast.parse(pending.pop().read_text())):
+        for module, name in _imports_of(pending.pop()):
             if module.partition(".")[0] in sys.stdlib_module_names:
                 continue
             statements.add(f"from {module} import {name}" if name else f"import {module}")
@@ -60,6 +63,11 @@ def _path_after(directive: str, body: str, folder: Path) -> Path | None:
     return (folder / found[1]).resolve() if found else None
 
 
+@cache
+def _imports_of(file: Path) -> list[tuple[str, str]]:
+    return list(_imports(ast.parse(file.read_text())))
+
+
 def _imports(node: ast.AST) -> Iterator[tuple[str, str]]:
     """(module, name) of each import that can run. The name is empty for a plain `import`."""
     if isinstance(node, ast.Import):
@@ -67,6 +75,8 @@ def _imports(node: ast.AST) -> Iterator[tuple[str, str]]:
     elif isinstance(node, ast.ImportFrom):
         assert node.module and not node.level, "relative imports are not followed"
         yield from ((node.module, alias.name) for alias in node.names)
+    elif isinstance(node, ast.Call) and (found := _BY_NAME.match(ast.unparse(node))):
+        yield found[1], ""
     elif not (isinstance(node, ast.If) and ast.unparse(node.test).endswith("TYPE_CHECKING")):
         for child in ast.iter_child_nodes(node):
             yield from _imports(child)

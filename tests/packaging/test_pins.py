@@ -48,7 +48,12 @@ def test_lazy_imports_are_found_and_those_for_types_are_not(tmp_path):
     (tmp_path / "groundhum").mkdir()
     (tmp_path / "job.py").write_text("import os\nfrom groundhum import reader")
     (tmp_path / "groundhum/reader.py").write_text(
-        "if TYPE_CHECKING:\n    import pandas\ndef read():\n    from obspy.io import segy"
+        "if TYPE_CHECKING:\n    import pandas\ndef read():\n    from obspy.io import segy\n"
+        "    return find_spec('cmcrameri').origin"
     )
     found = reachable_imports(tmp_path / "job.py")
-    assert found == {"from groundhum import reader", "from obspy.io import segy"}
+    assert found == {
+        "from groundhum import reader",
+        "from obspy.io import segy",
+        "import cmcrameri",
+    }
