@@ -7,6 +7,7 @@ import pickle
 from types import SimpleNamespace
 
 import pytest
+
 from workflows import snakemake
 
 
@@ -42,7 +43,7 @@ def demo(run_once):
 @pytest.fixture(scope="session")
 def recorded(run_once):
     """recorded(name) is the run of one public data set, from its config in tests/configs."""
-    from recordings import REPOSITORY, RECORDINGS
+    from recordings import RECORDINGS, REPOSITORY
 
     def make(folder):
         folder.mkdir()

@@ -2,6 +2,7 @@
 
 import numpy as np
 import yaml
+
 from recordings import REPOSITORY
 
 _STATION = """<Station code="S{number:04}"><Latitude>{lat}</Latitude><Longitude>{lon}</Longitude>

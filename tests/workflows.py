@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import yaml
-from recordings import REPOSITORY
 
 from groundhum import Results
+from recordings import REPOSITORY
 
 
 @dataclass

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from reference_correlation import lagged_mean, prepare
 
 from groundhum.correlation.autocorrelation import autocorrelate
 from groundhum.correlation.correlator import Correlator, LagGrid
 from groundhum.correlation.spectra import Transform
+from reference_correlation import lagged_mean, prepare
 
 
 def fast(transform, a, b):

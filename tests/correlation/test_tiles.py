@@ -2,17 +2,17 @@
 
 from types import SimpleNamespace
 
-import correlate_tile
 import numpy as np
 import pytest
-import whiten_windows
-from reference_correlation import lagged_mean, prepare
 
+import correlate_tile
+import whiten_windows
 from groundhum.correlation.components import seen_from_b
 from groundhum.jobs import tile_correlation
 from groundhum.store.correlations import TileFiles
 from groundhum.store.hdf5 import Stations
 from groundhum.store.motion import MotionFrame, create_motion
+from reference_correlation import lagged_mean, prepare
 
 NAMES = ["XX.D", "XX.A", "XX.F", "XX.B", "XX.E", "XX.C", "XX.G"]
 PLACES = np.random.default_rng(0).uniform(0, 1000, (7, 2))

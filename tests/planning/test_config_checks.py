@@ -2,9 +2,9 @@
 
 import datetime
 
-import delayed_noise
 import pytest
 
+import delayed_noise
 from groundhum import GroundhumError
 from groundhum.config.parsing import read_config_file
 from groundhum.planning.planner import make_plan

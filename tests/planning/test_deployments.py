@@ -1,8 +1,8 @@
 """The examples at their real size. `make benchmark-planning` times their dry runs."""
 
-import deployments
 import pytest
 
+import deployments
 from groundhum import GroundhumError
 from groundhum.planning.estimate import check_limits, estimate
 from groundhum.planning.planner import make_plan

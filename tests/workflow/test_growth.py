@@ -3,8 +3,9 @@
 import os
 import shutil
 
-import delayed_noise
 import pytest
+
+import delayed_noise
 from same_results import assert_same_results
 from workflows import snakemake
 

@@ -2,16 +2,16 @@
 
 import json
 
-import delayed_noise
 import h5py
 import numpy as np
 import pandas as pd
 import pytest
+
+import delayed_noise
 import reference_correlation
+from groundhum import GroundhumError
 from same_results import assert_same_results
 from workflows import snakemake
-
-from groundhum import GroundhumError
 
 
 def run(folder, **jobs):

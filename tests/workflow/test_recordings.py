@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+
 from recordings import needs_recordings
 
 pytestmark = needs_recordings
