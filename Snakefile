@@ -1,4 +1,4 @@
-"""groundhum: from continuous waveforms to noise spectra, correlations and maps."""
+# groundhum: from continuous waveforms to noise spectra, correlations and maps.
 
 import sys
 from pathlib import Path
@@ -31,9 +31,9 @@ wildcard_constraints:
 
 
 rule all:
+    default_target: True
     input:
         lambda _: session.final_target(plan, checkpoints, workflow.dryrun),
-    default_target: True
     localrule: True
 
 

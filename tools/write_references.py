@@ -3,6 +3,7 @@
 import json
 from pathlib import Path
 
+from pydantic.fields import FieldInfo
 from pydantic_core import PydanticUndefined
 
 from groundhum.config.parsing import keys_of, section_of
@@ -21,8 +22,9 @@ depends on it is then made again, so write down those of a growing project; `gro
 """
 
 
-def _default(field) -> str:
-    if rule := (field.json_schema_extra or {}).get("adaptive_default"):
+def _default(field: FieldInfo) -> str:
+    extra = field.json_schema_extra
+    if isinstance(extra, dict) and (rule := extra.get("adaptive_default")):
         return f"*{rule}*"
     required = field.default is None and type(None) not in getattr(field.annotation, "__args__", ())
     return (
