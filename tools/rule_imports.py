@@ -10,8 +10,8 @@ from pathlib import Path
 
 REPOSITORY = Path(__file__).resolve().parents[1]
 LIBRARY = "groundhum"
-# Calls that need a package without an import statement.
-_BY_NAME = re.compile(r"(?:[\w.]+\.)?(?:find_spec|import_module)\('([\w.]+)'\)$")
+# Calls that need a module without an import statement. f"package.{name}" may be any of its modules.
+_BY_NAME = re.compile(r"(?:[\w.]+\.)?(?:find_spec|import_module)\(f?'([\w.]+)['{]")
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ def reachable_imports(script: Path) -> set[str]:
     statements: set[str] = set()
     pending, seen = [script], {script}
     while pending:
-        for module, name in _imports_of(pending.pop()):
+        for module, name in _expanded(script.parent, _imports_of(pending.pop())):
             if module.partition(".")[0] in sys.stdlib_module_names:
                 continue
             statements.add(f"from {module} import {name}" if name else f"import {module}")
@@ -61,6 +61,16 @@ def outside_packages(script: Path) -> set[str]:
 def _path_after(directive: str, body: str, folder: Path) -> Path | None:
     found = re.search(rf'(?m)^ +{directive}:\s*"([^"]+)"', body)
     return (folder / found[1]).resolve() if found else None
+
+
+def _expanded(scripts: Path, imports: list[tuple[str, str]]) -> Iterator[tuple[str, str]]:
+    """With "package." replaced by each of that package's modules."""
+    for module, name in imports:
+        if module.endswith("."):
+            files = scripts.joinpath(*module.split(".")).glob("[!_]*.py")
+            yield from ((module + file.stem, "") for file in files)
+        else:
+            yield module, name
 
 
 @cache
