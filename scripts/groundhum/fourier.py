@@ -9,15 +9,15 @@ from numpy.typing import NDArray
 
 # SciPy transforms several rows at once in vector registers, which wins while they fit in the
 # cache. FFTW wins on longer rows.
-LONG_ROW = 200_000
+LONG_ROW = 100_000
 
 
-def rfft(rows: NDArray[Any], length: int | None = None) -> NDArray[Any]:
-    """The spectra of rows, zero-padded to `length`, with numpy's sign and scale."""
+def rfft(rows: NDArray[Any], length: int | None = None, bins: slice = slice(None)) -> NDArray[Any]:
+    """These bins of the spectra of rows, zero-padded to `length`, with numpy's sign and scale."""
     length = length or rows.shape[-1]
     if length < LONG_ROW:
-        return _scipy().rfft(rows, length)
-    return _row_by_row(_plan("rfft", length, rows.dtype.str, threading.get_ident()), rows)
+        return _scipy().rfft(rows, length)[..., bins]
+    return _row_by_row(_plan("rfft", length, rows.dtype.str, threading.get_ident()), rows, bins)
 
 
 def irfft(spectra: NDArray[Any], length: int) -> NDArray[Any]:
@@ -50,11 +50,11 @@ def _plan(kind: str, length: int, dtype: str, thread: int) -> Any:
     return getattr(pyfftw.builders, kind)(row, length, planner_effort="FFTW_ESTIMATE", threads=1)
 
 
-def _row_by_row(plan: Any, rows: NDArray[Any]) -> NDArray[Any]:
-    result = np.empty(rows.shape[:-1] + plan.output_shape, plan.output_dtype)
+def _row_by_row(plan: Any, rows: NDArray[Any], kept: slice = slice(None)) -> NDArray[Any]:
+    result = np.empty(rows.shape[:-1] + plan.output_array[kept].shape, plan.output_dtype)
     given = rows.shape[-1]
     for index in np.ndindex(rows.shape[:-1]):
         plan.input_array[:given] = rows[index]
         plan.input_array[given:] = 0
-        result[index] = plan()
+        result[index] = plan()[kept]
     return result

@@ -83,16 +83,14 @@ def whole_run(archive, target):
     return ours, theirs
 
 
-def beside_noisepy(archive, ours):
+def beside_noisepy(archive, ours, stack):
+    print(f"\n{archive.stations} stations at {archive.rate} Hz")
     if not (python := python_3_10()):
         print("  NoisePy is left out, as there is no Python 3.10")
         return
     folder = fresh("noisepy")
     script = [environment_of("noisepy", python), PEERS / "run_noisepy.py"]
     theirs = timed([*script, archive.folder, DAY, "pair.npy"], folder)
-    stack = Results(WORK / "groundhum" / "results").stack(
-        "XX.S0000", f"XX.{archive.name(archive.stations - 1)}"
-    )
     # NoisePy's zero lag is one sample off centre.
     agreement = likeness(stack, np.load(folder / "pair.npy"), slack=1)
     assert agreement > 0.9, f"the correlations disagree: {agreement}"
@@ -139,9 +137,11 @@ def main():
     fast_day, many_day = (Archive(WORK, a.stations, a.rate, 1).written() for a in (fast, many))
     groundhum(fresh("groundhum"), config(fast_day), "-n")
     at_100_hz = whole_run(fast_day, 4)
-    beside_noisepy(fast_day, at_100_hz[0])
+    last = f"XX.{fast.name(fast.stations - 1)}"
+    stack = Results(WORK / "groundhum" / "results").stack("XX.S0000", last)
     per_pair = further_pair_days(many.written(), many_day, whole_run(many_day, 10)[1])
     further_station_days(fast.written(), fast_day, *at_100_hz, per_pair)
+    beside_noisepy(fast_day, at_100_hz[0], stack)
 
 
 if __name__ == "__main__":

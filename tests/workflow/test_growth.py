@@ -8,6 +8,7 @@ import pytest
 import delayed_noise
 from same_results import assert_same_results
 from workflows import snakemake
+from written_archives import WITHOUT_REPORT
 
 # With blocks of two days: the first day alone, then the second and third, then the fourth.
 FIRST, MIDDLE, LAST = "2021-02-28", "2021-03-02", "2021-03-04"
@@ -38,7 +39,7 @@ class Project:
         shutil.rmtree(clean, ignore_errors=True)
         shutil.copytree(self.folder, clean, ignore=shutil.ignore_patterns("results", ".snakemake"))
         config = self.config | {"jobs": {"days_per_block": 10}}
-        assert_same_results(self.results, snakemake(clean, config).results, tables)
+        assert_same_results(self.results, snakemake(clean, config, *WITHOUT_REPORT).results, tables)
 
     def add_station(self, stations):
         delayed_noise.write_stations(self.folder, stations)

@@ -58,7 +58,7 @@ class Transform:
         spectra = np.empty((roles, axes, self.bins.stop - self.bins.start, windows), np.complex64)
         for piece in self.pieces(windows):
             for role, rows in enumerate(self.prepared(samples[:, piece])):
-                spectra[role, ..., piece] = rfft(rows, self.padded)[..., self.bins].swapaxes(1, 2)
+                spectra[role, ..., piece] = rfft(rows, self.padded, self.bins).swapaxes(1, 2)
         return list(spectra.swapaxes(2, 3))
 
     def pieces(self, windows: int) -> list[slice]:

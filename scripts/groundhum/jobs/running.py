@@ -1,5 +1,6 @@
 """Running a script as a job: its log, its progress and its failure."""
 
+import gc
 import logging
 import math
 import re
@@ -37,6 +38,8 @@ def run(main: Callable[[Job], None], script_globals: dict[str, Any]) -> None:
     )
     logging.captureWarnings(True)
     log.setLevel(logging.INFO)
+    # The collector need not walk the imported modules, now or at exit.
+    gc.freeze()
     log.info("started")
     try:
         main(job)

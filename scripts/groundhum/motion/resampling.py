@@ -104,7 +104,8 @@ class Resampler:
             batch = rows[: chunks - first]
             for chunk, row in enumerate(batch, first):
                 faded.copy_into(row, whole + (chunk * hop - self.margin) * self.raw_step)
-            filtered = irfft(rfft(batch)[:, : len(kernel)] * kernel, self.chunk * step)
+            spectra = rfft(batch, bins=slice(len(kernel)))
+            filtered = irfft(spectra * kernel, self.chunk * step)
             motion[first : first + len(batch)] = filtered[:, self.margin * step :][:, : hop * step]
         return motion.ravel()[:count]
 
@@ -122,7 +123,7 @@ class _FadedRecord:
         self.tail = self.after + (tail - self.after) * ramp[::-1]
         # A large offset would use up the digits of single precision.
         typical = np.median(self.samples[:: max(1, len(self.samples) // 101)])
-        self.offset = np.float64(typical)
+        self.offset = np.float32(typical) if abs(typical) < 2**20 else np.float64(typical)
 
     def copy_into(self, row: NDArray[np.float32], first: int) -> None:
         """Fill the row from sample `first` on, less a constant offset."""
@@ -133,7 +134,8 @@ class _FadedRecord:
             begin, end = max(first, at), min(first + len(row), at + len(values))
             if begin < end:
                 target = row[begin - first : end - first]
-                np.subtract(values[begin - at : end - at], self.offset, target, casting="unsafe")
+                source = values[begin - at : end - at]
+                np.subtract(source, self.offset, target, dtype=self.offset.dtype, casting="unsafe")
 
 
 def _interpolate(dense: NDArray[np.float32], positions: NDArray[np.float64]) -> NDArray[np.float32]:

@@ -1,5 +1,6 @@
 """What the Snakefile calls: plan in the main process, load the plan in a cluster job."""
 
+import gc
 import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -16,6 +17,8 @@ DEFAULT_CONFIG = Path("config/config.yaml")
 
 def start(workflow: Any, config: Mapping[str, Any]) -> Plan:
     """The plan for Snakemake's `workflow` and `config`. A fault ends the run with its message."""
+    # The collector need not walk Snakemake's many modules again and again.
+    gc.freeze()
     try:
         values, files = _config_values(config, workflow.overwrite_configfiles, workflow.basedir)
         if not workflow.is_main_process:
