@@ -14,6 +14,7 @@ from groundhum.config.sections.monitoring import Dvv
 from groundhum.config.sections.noise import Psd, Stationarity
 from groundhum.config.values import (
     ONE_OR_MORE,
+    Seasons,
 )
 
 ProductName = Literal[
@@ -33,6 +34,9 @@ class Config(Section):
     products: Annotated[list[ProductName], *ONE_OR_MORE] = adaptive(
         "What to make. Each brings what it needs, and the report is always made.",
         "psd, stationarity, stacks, dispersion, dvv, interference, less what other keys rule out",
+    )
+    seasons: Seasons = key(
+        {}, "Each season's name, with its first and last day. With none, the run is one, `all`."
     )
     data: Data = Field(default_factory=Data)
     preprocess: Preprocess = Field(default_factory=Preprocess)

@@ -87,6 +87,7 @@ Count = Annotated[int, Field(ge=1), BeforeValidator(_no_truth_value)]
 Range = Annotated[tuple[Positive, Positive], AfterValidator(_rising)]
 Lags = Annotated[tuple[NotNegative, Positive], AfterValidator(_rising)]
 Moment = Annotated[str, BeforeValidator(_moment)]
+Seasons = dict[Annotated[str, Field(coerce_numbers_to_str=True)], tuple[Moment, Moment]]
 Keep = Annotated[str, AfterValidator(_keep)]
 Component = Annotated[str, AfterValidator(_component)]
 

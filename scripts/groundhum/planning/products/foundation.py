@@ -7,6 +7,7 @@ from typing import ClassVar
 from groundhum.config.checks import preprocess_problems, preprocess_warnings
 from groundhum.config.defaults import ArrayFacts
 from groundhum.config.schema import Config
+from groundhum.config.seasons import season_problems
 from groundhum.config.values import span_of
 from groundhum.correlation.components import axes_needed
 from groundhum.motion.passband import Passband
@@ -28,6 +29,7 @@ class Foundation(Product):
     needs_waveforms = False
 
     def problems(self, config: Config, facts: ArrayFacts | None) -> Iterator[str]:
+        yield from season_problems(config)
         if config.data.waveforms or config.simulation is not None:
             yield from preprocess_problems(config, facts)
 
