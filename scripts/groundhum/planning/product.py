@@ -30,6 +30,10 @@ class Product:
     needs_pairs: ClassVar[bool] = False
     needs_kept_correlations: ClassVar[bool] = False
 
+    def brings(self, config: Config) -> Sequence[str]:
+        """The products that it needs with these settings, before any default is filled in."""
+        return self.needs
+
     def named_frequencies(self, config: Config) -> Sequence[float]:
         """Those that the user gave (Hz), which a default band must hold."""
         return ()

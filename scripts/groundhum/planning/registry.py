@@ -12,6 +12,7 @@ from groundhum.planning.products.dvv import Dvv
 from groundhum.planning.products.foundation import Foundation
 from groundhum.planning.products.interference import Interference
 from groundhum.planning.products.psd import Psd
+from groundhum.planning.products.quality import Quality
 from groundhum.planning.products.stacks import Stacks
 from groundhum.planning.products.stationarity import Stationarity
 from groundhum.planning.workload import PlannedJob, Workload
@@ -25,6 +26,7 @@ PRODUCTS: list[Product] = [
     Dispersion(),
     Dvv(),
     Interference(),
+    Quality(),
 ]
 
 
@@ -38,7 +40,7 @@ def choose_products(config: Config) -> None:
     chosen = set(config.products if config.given("products") else usual)
     for product in reversed(PRODUCTS):
         if product.name in chosen:
-            chosen.update(product.needs)
+            chosen.update(product.brings(config))
     config.products = [product.name for product in PRODUCTS if product.name in chosen]  # type: ignore[misc]
 
 
