@@ -40,3 +40,28 @@ rule compute_stationarity:
         settings=wire.settings("stationarity"),
     script:
         "../scripts/compute_stationarity.py"
+
+
+rule catalogue_events:
+    """The share of unsteady time, and the events across the array."""
+    input:
+        stationarity=[path(layout.STATIONARITY, group=group) for group in plan.groups],
+    output:
+        shares=wire.table("unsteady_time"),
+        dips=wire.table("noise_dips"),
+        events=wire.table("noise_events"),
+        maps=wire.table("noise_event_maps"),
+    log:
+        wire.log("catalogue_events"),
+    benchmark:
+        wire.benchmark("catalogue_events")
+    conda:
+        "../envs/measurements.yaml"
+    threads: size.threads
+    resources:
+        mem_mb=size.memory,
+        runtime=size.runtime,
+    params:
+        settings=wire.settings("events"),
+    script:
+        "../scripts/catalogue_events.py"

@@ -9,6 +9,7 @@ from groundhum.figures import correlations, maps, spectra, style
 from groundhum.figures.dispersion import dispersion_curve
 from groundhum.figures.dvv import ChangeSeries, velocity_change
 from groundhum.figures.raster import to_png
+from groundhum.figures.station_noise import Distribution, Spectra, station_noise
 from groundhum.figures.stationarity import stationarity
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -60,7 +61,13 @@ def test_an_empty_trace_does_not_blank_its_bin():
     "draw",
     [
         lambda: spectra.station_spectra(ONE, NOTHING[None], NOTHING, "dB"),
-        lambda: spectra.spectrogram("$x^", SPAN, ONE, NOTHING[None], "dB", SPAN),
+        lambda: station_noise(
+            "$x^",
+            Spectra(SPAN, ONE, NOTHING[None], "dB"),
+            None,
+            Distribution(np.array([0.0, 1]), NOTHING[None], NOTHING, None),
+            SPAN,
+        ),
         lambda: stationarity(["$\\a$"], SPAN, NOTHING[None], NOTHING, 0.94),
         lambda: correlations.record_section("ZZ", LAGS, np.zeros((41, 101)), np.zeros(41)),
         lambda: dispersion_curve(

@@ -5,13 +5,14 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from groundhum.config.section import Section, adaptive, key
+from groundhum.config.sections.clock import Clock
 from groundhum.config.sections.correlation import Correlation
 from groundhum.config.sections.data import Data, Preprocess, Simulation
 from groundhum.config.sections.imaging import Dispersion
 from groundhum.config.sections.interference import Interference
 from groundhum.config.sections.jobs import Jobs, Limits
-from groundhum.config.sections.monitoring import Dvv
-from groundhum.config.sections.noise import Psd, Stationarity
+from groundhum.config.sections.monitoring import Convergence, Dvv
+from groundhum.config.sections.noise import Psd, Quality, Stationarity
 from groundhum.config.values import (
     ONE_OR_MORE,
     Seasons,
@@ -22,8 +23,11 @@ ProductName = Literal[
     "stationarity",
     "stacks",
     "dispersion",
+    "convergence",
     "dvv",
+    "clock",
     "interference",
+    "quality",
 ]
 
 
@@ -44,8 +48,11 @@ class Config(Section):
     stationarity: Stationarity = Field(default_factory=Stationarity)
     correlation: Correlation = Field(default_factory=Correlation)
     dispersion: Dispersion = Field(default_factory=Dispersion)
+    convergence: Convergence = Field(default_factory=Convergence)
     dvv: Dvv = Field(default_factory=Dvv)
+    clock: Clock = Field(default_factory=Clock)
     interference: Interference = Field(default_factory=Interference)
+    quality: Quality = Field(default_factory=Quality)
     jobs: Jobs = Field(default_factory=Jobs)
     limits: Limits = Field(default_factory=Limits)
     simulation: Simulation | None = None  # type: ignore[valid-type]

@@ -61,19 +61,32 @@ class MapFrame:
 
 
 def map_panels(
-    frame: MapFrame, count: int = 1, *, right: float = 0.3, top: float = 0.4, tallest: float = 4.0
+    frame: MapFrame,
+    count: int = 1,
+    *,
+    right: float = 0.3,
+    top: float = 0.4,
+    tallest: float = 4.0,
+    column_gap: float = 0.4,
 ) -> tuple[Figure, list[Axes]]:
     """A figure with `count` maps of this frame, each with a scale bar. Their coordinates are m."""
     east, north = frame.high - frame.low
     columns = 2 if count > 1 and east < 2.5 * north else 1
     rows, left, gap = -(-count // columns), 0.9, 0.4
-    widest = (style.WIDTH - left - right - gap * (columns - 1)) / columns
+    widest = (style.WIDTH - left - right - column_gap * (columns - 1)) / columns
     width = min(widest, tallest * east / north)
     # A narrow map leaves room for its legend and titles.
     spare = max(0.0, 5.0 - left - right - columns * width) / 2
     heights = [width * north / east] * rows
     figure, maps = style.panels(
-        heights, columns, width=width, left=left + spare, right=right + spare, top=top, gap=gap
+        heights,
+        columns,
+        width=width,
+        left=left + spare,
+        right=right + spare,
+        top=top,
+        gap=gap,
+        column_gap=column_gap,
     )
     for unused in maps[count:]:
         unused.remove()

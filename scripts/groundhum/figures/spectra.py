@@ -1,6 +1,5 @@
 """Power spectral densities, in dB."""
 
-import numpy as np
 from matplotlib.figure import Figure
 
 from groundhum.figures import style
@@ -26,31 +25,6 @@ def station_spectra(
     style.frequency_axis(axes.xaxis, _band(frequencies))
     axes.set_ylabel(f"PSD ({units})")
     axes.grid(linewidth=0.3)
-    style.legend_above(axes)
-    return figure
-
-
-@styled
-def spectrogram(
-    title: str,
-    span: Span,
-    frequencies: Floats,
-    psd: Floats,
-    units: str,
-    true_storm: Span | None = None,
-) -> Figure:
-    """`psd` is (times, frequencies), in equal steps over `span`."""
-    figure, (axes,) = style.panels([2.8], right=1.1)
-    low, high = _band(frequencies)
-    edges = np.concatenate([[low], np.sqrt(frequencies[1:] * frequencies[:-1]), [high]])
-    times = style.date_numbers(np.linspace(*span, len(psd) + 1))
-    mesh = axes.pcolormesh(times, edges, psd.T, cmap=style.colour_map(style.SEQUENTIAL))
-    mesh.set_clim(*style.finite_range(psd, trim_percent=0.5))
-    style.mark_true_span(axes, true_storm, "true storm")
-    style.time_axis(axes.xaxis, span)
-    style.frequency_axis(axes.yaxis, (low, high))
-    style.colour_bar(mesh, [axes], f"PSD ({units})", extend="both")
-    axes.set_title(title)
     style.legend_above(axes)
     return figure
 

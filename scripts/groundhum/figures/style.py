@@ -83,13 +83,14 @@ def panels(
     right: float = 0.3,
     top: float = 0.4,
     gap: float = 0.4,
+    column_gap: float | None = None,
 ) -> tuple[Figure, list[Axes]]:
     """A figure with rows of these heights, and its axes in reading order. Sizes are in inches.
 
     `width` is that of one panel; without it, they fill the page's width.
     """
-    bottom = 0.6
-    margins = left + right + gap * (columns - 1)
+    bottom, across = 0.6, column_gap or gap
+    margins = left + right + across * (columns - 1)
     width = width or (WIDTH - margins) / columns
     size = np.array([margins + columns * width, top + bottom + sum(heights)])
     size[1] += gap * (len(heights) - 1)
@@ -97,7 +98,7 @@ def panels(
     for row, height in enumerate(heights):
         y = size[1] - top - sum(heights[: row + 1]) - gap * row
         for column in range(columns):
-            box = np.array([(left + column * (width + gap), y), (width, height)]) / size
+            box = np.array([(left + column * (width + across), y), (width, height)]) / size
             axes.append(figure.add_axes(tuple(box.ravel())))
     return figure, axes
 

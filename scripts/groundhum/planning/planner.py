@@ -171,6 +171,7 @@ def _look_at_files(plan: Plan, previous: Plan, config_files: Sequence[str]) -> d
         "start_times": {name: span_of(time, time)[0] for name, time in data.record_starts.items()},
     }
     tables = [data.trace_map, config.preprocess.clock, *data.responses.values(), *config_files]
+    tables.append(config.quality.drivers)
     # SAC files and full SEED volumes can be the station list and the waveforms at once.
     foreign = {loss.file for loss in plan.inventory.losses if loss.kind == "foreign"}
     metadata = [name for name in station_files if not (name in foreign or _holds_waveforms(name))]

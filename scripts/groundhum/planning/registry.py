@@ -7,6 +7,8 @@ from groundhum.config.parsing import problem
 from groundhum.config.schema import Config
 from groundhum.planning.plan import Plan
 from groundhum.planning.product import Product, Settings
+from groundhum.planning.products.clock import Clock
+from groundhum.planning.products.convergence import Convergence
 from groundhum.planning.products.dispersion import Dispersion
 from groundhum.planning.products.dvv import Dvv
 from groundhum.planning.products.foundation import Foundation
@@ -24,7 +26,9 @@ PRODUCTS: list[Product] = [
     Stationarity(),
     Stacks(),
     Dispersion(),
+    Convergence(),
     Dvv(),
+    Clock(),
     Interference(),
     Quality(),
 ]

@@ -23,7 +23,9 @@ PRODUCT_SECTIONS = [
     "stacks",
     "dispersion",
     "dvv",
+    "clock",
     "interference",
+    "quality",
 ]
 # Inlining adds a third, and the page must stay under 20 MB.
 IMAGE_BYTES = 13_000_000

@@ -91,14 +91,17 @@ class Table:
         return day_comes_first(cell for row in self.rows for cell in row.cells.values())
 
 
-def read_table(path: Path, columns: Sequence[Column], example_header: str) -> Table:
+def read_table(
+    path: Path, columns: Sequence[Column], example_header: str, others: bool = False
+) -> Table:
     """Read the given columns, as far as the table has them, and ignore all others.
 
     The header is the line that names most of them, and at least two. What stands above it, blank
-    rows, `#` comments and repeats of the header are passed over.
+    rows, `#` comments and repeats of the header are passed over. With `others`, one is enough, and
+    every other column with a heading is read too, as numbers under that heading.
     """
     lines = read_text(path, mark_unknown=True).split("\n")
-    header_index, delimiter = _find_header(lines, columns)
+    header_index, delimiter = _find_header(lines, columns, others)
     if header_index < 0:
         first = next((line.strip() for line in lines if line.strip()), "")
         raise GroundhumError(
@@ -108,6 +111,9 @@ def read_table(path: Path, columns: Sequence[Column], example_header: str) -> Ta
         )
     headings = _split_header(lines[header_index], delimiter)
     places, factors = _match_headings(f"{path}, line {header_index + 1}", headings, columns)
+    if others:
+        rest = _other_places(f"{path}, line {header_index + 1}", headings, places)
+        columns, places = [*columns, *(Column(name, numeric=True) for name in rest)], places | rest
     rows = []
     for line, cells in _data_rows(path, lines, header_index, delimiter):
         if any(cells[len(headings) :]):
@@ -122,7 +128,7 @@ def read_table(path: Path, columns: Sequence[Column], example_header: str) -> Ta
     return Table(path, found, factors, delimiter, rows)
 
 
-def _find_header(lines: list[str], columns: Sequence[Column]) -> tuple[int, str]:
+def _find_header(lines: list[str], columns: Sequence[Column], others: bool) -> tuple[int, str]:
     """The header's index (-1 if there is none) and its delimiter.
 
     A `sep=` line needs no reading: only the right delimiter makes the header's names appear.
@@ -132,6 +138,8 @@ def _find_header(lines: list[str], columns: Sequence[Column]) -> tuple[int, str]
         for delimiter in (mark for mark in _DELIMITERS if mark in line):
             headings = _split_header(line, delimiter)
             known = sum(any(_match(text, column) for text in headings) for column in columns)
+            if others and known:
+                known = sum(map(bool, headings))
             # A header may be written as a comment, but a comment never beats a real header.
             score = (known >= 2, not line.lstrip().startswith("#"), known)
             if known >= 2 and score > best_score:
@@ -190,6 +198,18 @@ def _match_headings(
             )
         places[column.name], factors[column.name] = place, column.units.get(unit, 1.0)
     return places, factors
+
+
+def _other_places(where: str, headings: list[str], taken: dict[str, int]) -> dict[str, int]:
+    """The place of each heading that names no known column."""
+    places: dict[str, int] = {}
+    for place, heading in enumerate(headings):
+        name = heading.lstrip("# ")
+        if name and place not in taken.values():
+            if name in places or name in taken:
+                raise GroundhumError(f"{where}: two columns are named {name!r}. Rename one.")
+            places[name] = place
+    return places
 
 
 def _data_rows(

@@ -8,6 +8,7 @@ from groundhum.config.checks import (
 )
 from groundhum.config.defaults import ArrayFacts, rounded
 from groundhum.config.schema import Config
+from groundhum.config.seasons import season_spans
 from groundhum.planning.plan import Plan
 from groundhum.planning.product import Product, Settings, pick
 from groundhum.planning.workload import PlannedJob, Workload
@@ -19,7 +20,7 @@ USUAL_SMOOTHING = 0.05
 
 class Stationarity(Product):
     name = "stationarity"
-    stages: ClassVar = {"shapes": 1, "stationarity": 1}
+    stages: ClassVar = {"shapes": 1, "stationarity": 1, "events": 1}
     by_default = True
 
     def named_frequencies(self, config: Config) -> Sequence[float]:
@@ -43,6 +44,11 @@ class Stationarity(Product):
     def stationarity_settings(self, config: Config) -> Settings:
         return pick(config.stationarity, "days")
 
+    def events_settings(self, config: Config) -> Settings:
+        keys = "threshold", "event_threshold", "shortest_event", "level_rise_db", "large_share"
+        seasons = {name: list(span) for name, span in season_spans(config).items()}
+        return {**pick(config.stationarity, *keys), "seasons": seasons}
+
     def motion_readers(self, plan: Plan) -> Mapping[str, Sequence[str]]:
         return {"shapes": ["shapes"]}
 
@@ -56,6 +62,12 @@ class Stationarity(Product):
             yield PlannedJob(
                 "compute_stationarity", {"group": group}, values * 3e-6, steps * 2000, values * 10
             )
+        station_days = work.stations * work.days
+        cost = station_days * 4e-4, station_days * 1500 + 4 * work.stations**2, station_days * 50
+        yield PlannedJob("catalogue_events", {}, *cost, outputs=4)
+
+    def tables(self, plan: Plan) -> Mapping[str, Sequence[str] | None]:
+        return dict.fromkeys(["unsteady_time", "noise_dips", "noise_events", "noise_event_maps"])
 
     def files(self, plan: Plan) -> list[str]:
         return [plan.path(layout.STATIONARITY, group=group) for group in plan.groups]

@@ -1,17 +1,22 @@
-"""Noise levels: each station's median spectrum, and one station through time."""
+"""Noise levels: each station's median spectrum, the maps of each season, and some stations."""
+
+from fnmatch import fnmatchcase
 
 import numpy as np
 import pandas as pd
 
-from groundhum.figures.spectra import spectrogram, station_spectra
+from groundhum.figures.spectra import station_spectra
 from groundhum.figures.style import Floats
 from groundhum.report import wording
+from groundhum.report.noise_seasons import add_levels
 from groundhum.report.parts import Finding, Picture, Section, Severity, Truth
 from groundhum.report.sampling import spread
-from groundhum.report.series import coarsen, seconds, step_of, true_storm
+from groundhum.report.series import true_storm
+from groundhum.report.station_noise import station_picture
 from groundhum.results import NotInResults, Results
 
 MOST_STATIONS = 60
+MOST_DRAWN = 40
 ODD_LEVEL_DB = 15
 
 
@@ -66,8 +71,10 @@ def _add_component(section: Section, results: Results, component: str, truth: Tr
     section.findings += _odd_stations(levels, component, name, _among_sampled(results))
     if first:
         section.findings.append(_peak(frequencies, median, units, component, name))
-        fullest = max(windows, key=lambda station: windows[station])
-        section.pictures.append(_through_time(results, fullest, component, units, truth))
+        if "noise_levels" in results.tables:
+            add_levels(section, results, component)
+        chosen = _named(results) or _quiet_and_noisy(levels, windows)
+        _add_stations(section, results, chosen, component, truth)
 
 
 def _peak(frequencies: Floats, median: Floats, units: str, component: str, name: str) -> Finding:
@@ -93,19 +100,40 @@ def _odd_stations(levels: pd.DataFrame, component: str, name: str, among: str) -
     return [Finding(text, name, Severity.CAUTION)]
 
 
-def _through_time(
-    results: Results, station: str, component: str, units: str, truth: Truth
-) -> Picture:
-    psd = results.psd(station, component).dropna(axis=1, how="all")
-    times = seconds(psd.index)
-    step = step_of(times, results.settings["psd"]["window"])
-    values, span = coarsen(psd.to_numpy(), times[0], step, np.nanmedian)
-    column = wording.duration((span[1] - span[0]) / len(values))
-    figure = spectrogram(
-        f"{station}, {component}", span, psd.columns.to_numpy(), values, units, true_storm(truth)
+def _named(results: Results) -> list[str]:
+    """Those of `psd.stations`. A site's name stands for all its sensors."""
+    stations = results.table("stations")
+    return list(
+        dict.fromkeys(
+            row.station
+            for pattern in results.settings["psd"].get("stations", [])
+            for row in stations.itertuples()
+            if fnmatchcase(row.long_name, pattern.removesuffix("--"))
+            or fnmatchcase(row.long_name, f"{pattern}.*")
+        )
     )
-    caption = (
-        f"Each column is the spectrum of {column} at {station}. Storms and earthquakes are "
-        "upright stripes, and machines are level ones. Grey is a window with a gap."
-    )
-    return Picture("spectrogram", "Spectra through time", figure, caption)
+
+
+def _quiet_and_noisy(levels: pd.DataFrame, windows: dict[str, int]) -> list[str]:
+    """The two extremes among the stations with plenty of data."""
+    full = [station for station, count in windows.items() if 2 * count >= max(windows.values())]
+    means = levels[full].mean()
+    return list(dict.fromkeys([means.idxmin(), means.idxmax()]))
+
+
+def _add_stations(
+    section: Section, results: Results, stations: list[str], component: str, truth: Truth
+) -> None:
+    undrawn = []
+    for station in stations[:MOST_DRAWN]:
+        try:
+            section.pictures.append(station_picture(results, station, component, true_storm(truth)))
+        except NotInResults:
+            undrawn.append(station)
+    for names, why in (
+        (undrawn, "there is no window without a gap"),
+        (stations[MOST_DRAWN:], f"the report holds at most {MOST_DRAWN}"),
+    ):
+        if names:
+            text = f"Of psd.stations, these are not drawn, as {why}: {wording.listing(names)}."
+            section.findings.append(Finding(text, f"psd-{component}"))

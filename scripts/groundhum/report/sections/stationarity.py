@@ -5,6 +5,8 @@ import numpy as np
 from groundhum.figures.stationarity import stationarity
 from groundhum.figures.style import Floats
 from groundhum.report import wording
+from groundhum.report.noise_events import add_events
+from groundhum.report.noise_seasons import add_unsteady_time
 from groundhum.report.parts import Finding, Picture, Section, Truth, caution_if
 from groundhum.report.sampling import spread
 from groundhum.report.series import coarsen, ignoring_nan, seconds, step_of, true_storm
@@ -12,9 +14,6 @@ from groundhum.results import Results
 
 TITLE = "Stationarity"
 MOST_STATIONS = 100
-# Stehly and others (doi 10.5802/crgeos.241) read a dip under the first as an event, and map the
-# share of time under the second.
-EVENT, UNSTEADY = 0.94, 0.98
 EVENTS_APART_S = 3 * 3600
 
 
@@ -27,25 +26,34 @@ def build(results: Results, truth: Truth) -> Section:
         reason = "it compares each half hour with the days before, so it needs over a day of data"
         return Section(TITLE, unavailable=f"Stationarity was not measured: {reason}.{note}")
     times, median = seconds(series[0].index), ignoring_nan(np.nanmedian, values, axis=0)
-    step = step_of(times, 300)
+    step, settings = step_of(times, 300), results.settings["stationarity"]
+    # Results made before these keys existed had the paper's values.
+    limits = settings.get("threshold", 0.98), settings.get("event_threshold", 0.94)
     lowest, span = coarsen(np.vstack([median, values]).T, times[0] - step, step, np.nanmin)
-    figure = stationarity(names, span, lowest.T[1:], lowest.T[0], EVENT, true_storm(truth))
-    band = wording.band(*results.settings["stationarity"]["band"])
+    figure = stationarity(names, span, lowest.T[1:], lowest.T[0], limits[1], true_storm(truth))
+    band = wording.band(*settings["band"])
     caption = (
         f"How much the shape of the spectrum from {band} resembles that of the days before: 1 is "
-        f"no change, and under {EVENT} is an event. A dip at all stations is a change in the noise "
+        f"no change, and under {limits[1]} is a dip. One at all stations is a change in the noise "
         "field, which can pass for a change in the ground; a dip at one is local. Each step shows "
         f"the lowest value in {wording.duration((span[1] - span[0]) / len(lowest))}. Grey has no "
         f"data, or less than a day behind it.{note}"
     )
     picture = Picture("stationarity", "Stationarity of the noise", figure, caption)
-    return Section(TITLE, [_finding(times, values, median, note)], [picture])
+    section = Section(TITLE, [_finding(times, values, median, limits, note)], [picture])
+    if "noise_events" in results.tables:
+        add_unsteady_time(section, results)
+        add_events(section, results)
+    return section
 
 
-def _finding(times: Floats, values: Floats, median: Floats, note: str) -> Finding:
-    unsteady = (values < UNSTEADY).sum() / np.isfinite(values).sum()
-    text = f"Stationarity is under {UNSTEADY} for {wording.percent(unsteady)} of the time. "
-    dips = times[median < EVENT]
+def _finding(
+    times: Floats, values: Floats, median: Floats, limits: tuple[float, float], note: str
+) -> Finding:
+    threshold, dip = limits
+    unsteady = (values < threshold).sum() / np.isfinite(values).sum()
+    text = f"Stationarity is under {threshold} for {wording.percent(unsteady)} of the time. "
+    dips = times[median < dip]
     events = np.split(dips, np.flatnonzero(np.diff(dips) > EVENTS_APART_S) + 1) if len(dips) else []
     if events:
         deepest = np.nanargmin(median)
@@ -54,9 +62,9 @@ def _finding(times: Floats, values: Floats, median: Floats, note: str) -> Findin
         when = f"at {first}" if first == last else f"from {first} to {last}"
         which = "once," if len(events) == 1 else f"{len(events):,} times, most deeply"
         text += (
-            f"The noise field changes {which} {when}, when the stations' median falls to "
+            f"The stations' median dips under {dip} {which} {when}, when it falls to "
             f"{median[deepest]:.2f}."
         )
     else:
-        text += f"The stations' median never falls under {EVENT}."
+        text += f"The stations' median never falls under {dip}."
     return Finding(text + note, "stationarity", caution_if(len(events)))

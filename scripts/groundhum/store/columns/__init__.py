@@ -1,12 +1,14 @@
 """The columns of every table, with their kinds."""
 
-from groundhum.store.columns import accounts, imaging, interference, monitoring
+from groundhum.store.columns import accounts, clock, imaging, interference, monitoring, noise
 
 _TABLES = {
     **accounts.TABLES,
+    **clock.TABLES,
     **imaging.TABLES,
     **interference.TABLES,
     **monitoring.TABLES,
+    **noise.TABLES,
 }
 COLUMNS = {name: table.columns for name, table in _TABLES.items()}
 MEANINGS = {name: table.meaning for name, table in _TABLES.items()}
