@@ -6,4 +6,4 @@ data:
 preprocess: {sampling_rate: 2, band: [0.05, 0.9], response: none}
 correlation: {max_lag: 150, whiten: [0.1, 0.6]}
 jobs: {days_per_block: 128}
-products: [stationarity, stacks]
+products: [stationarity, stacks, clock]

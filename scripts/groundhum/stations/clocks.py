@@ -4,18 +4,23 @@ A positive offset is a station clock that runs ahead of true time: true time = s
 Between two rows the offset changes linearly (drift). Before the first row and after the last it
 is held, so one row gives a constant offset. Two rows with the same time are a step: the upper row
 is the offset up to that time, and the lower row the offset from then on.
+
+A table with a column `end`, as the product `clock` writes it, holds mean offsets over spans.
+There, an offset whose `faulty` is false is noise and counts as zero, and `applied_s`, the
+correction that was in force when it was measured, is added.
 """
 
 import math
 from collections import defaultdict
 from dataclasses import dataclass, replace
-from itertools import groupby
+from itertools import groupby, pairwise
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from groundhum.errors import GroundhumError
+from groundhum.stations.clock_spans import join_spans
 from groundhum.stations.station_csv import CODE_COLUMNS, read_codes
 from groundhum.text.tables import Column, Row, Table, read_table
 
@@ -27,7 +32,11 @@ _COLUMNS = (
     Column("time", ("datetime", "timestamp"), _UTC),
     Column("date", ("day",), _UTC),
     Column("offset_s", ("offset", "clock_offset", "time_offset"), _SECONDS, numeric=True),
+    Column("end", ("end_time",), _UTC),
+    Column("applied_s", (), _SECONDS, numeric=True),
+    Column("faulty"),
 )
+_TRUTH_VALUES = {"true": True, "1": True, "yes": True, "false": False, "0": False, "no": False}
 
 
 @dataclass(frozen=True)
@@ -40,6 +49,16 @@ class ClockHistory:
     def offset_at(self, times: ArrayLike) -> NDArray[np.float64]:
         """The offset (s) at each time. At the very time of a step it is the new one."""
         return np.asarray(np.interp(np.asarray(times, float), self.times, self.offsets_s))
+
+    def between(self, start: float, end: float) -> "ClockHistory":
+        """The same offsets from `start` to `end`, with no trace of what lies outside."""
+        points = [p for p in zip(self.times, self.offsets_s, strict=True) if start < p[0] <= end]
+        first, last = self.offset_at([start, end]).tolist()
+        points = list(dict.fromkeys([(start, first), *points, (end, last)]))
+        offsets = [offset for _, offset in points]
+        kept = [p for n, p in enumerate(points) if len(set(offsets[max(n - 1, 0) : n + 2])) > 1]
+        kept = kept or points[:1]
+        return ClockHistory([time for time, _ in kept], [offset for _, offset in kept])
 
 
 def read_clock_table(path: Path) -> dict[str, ClockHistory]:
@@ -55,16 +74,40 @@ def read_clock_table(path: Path) -> dict[str, ClockHistory]:
             f"A clock table needs the header {_EXAMPLE_HEADER}."
         )
     table = replace(table, rows=[_with_whole_time(row) for row in table.rows])
+    spans = "end" in table.columns
     readings = defaultdict(list)
     for row in table.rows:
-        offset = table.number(row, "offset_s")
+        offset = _span_offset(table, row) if spans else table.number(row, "offset_s")
         if not math.isnan(offset):
             site, location = read_codes(table, row)
             station = f"{site}.{location}" if location else site
             readings[station].append((table.time(row, "time"), offset, row))
     if not readings:
         raise GroundhumError(f"{path} holds no offsets. Fill it in, or remove preprocess.clock.")
-    return {station: _history(table, readings[station]) for station in sorted(readings)}
+    history = _span_history if spans else _history
+    return {station: history(table, readings[station]) for station in sorted(readings)}
+
+
+def _span_offset(table: Table, row: Row) -> float:
+    offset, applied = table.number(row, "offset_s"), table.number(row, "applied_s")
+    applied = 0.0 if math.isnan(applied) else applied
+    if math.isnan(offset):
+        return applied or math.nan
+    faulty = _TRUTH_VALUES.get(table.text(row, "faulty").lower() or "true")
+    if faulty is None:
+        raise table.fault(row, "faulty", "is neither true nor false")
+    return applied + offset * faulty
+
+
+def _span_history(table: Table, readings: list[tuple[float, float, Row]]) -> ClockHistory:
+    readings = sorted(readings, key=lambda reading: reading[0])
+    spans = [(start, table.time(row, "end"), offset) for start, offset, row in readings]
+    limits = pairwise([*(start for start, _, _ in spans), math.inf])
+    for (start, following), (_, end, _), (_, _, row) in zip(limits, spans, readings, strict=True):
+        if not start < end <= following:
+            complaint = "must be after the row's time, and not after that of the station's next row"
+            raise table.fault(row, "end", complaint)
+    return ClockHistory(*join_spans(spans))
 
 
 def _with_whole_time(row: Row) -> Row:

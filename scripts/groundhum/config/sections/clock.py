@@ -1,0 +1,24 @@
+"""The keys for finding clock faults."""
+
+from groundhum.config.section import Section, adaptive, key
+from groundhum.config.values import Count, Moment, Positive, Range
+
+
+class Clock(Section):
+    """Offsets of the stations' clocks."""
+
+    band: Range = adaptive(
+        "The band measured. A wide one guards against skipped cycles.",
+        "0.1 to 0.5 Hz at a spacing of 20 km or more; else an eighth to a half of the band's top",
+    )
+    reference: tuple[Moment, Moment] = adaptive(
+        "The first and last day of a time when the clocks were right.",
+        "the first 14 days, or the first half of a shorter run",
+    )
+    max_offset: Positive = adaptive(
+        "The largest offset that is believed.", "two thirds of correlation.max_lag"
+    )
+    tolerance: Positive = adaptive(
+        "A smaller offset is never called a fault.", "a tenth of the band's central period"
+    )
+    neighbours: Count = key(10, "Each station is compared with this many of the nearest.")
