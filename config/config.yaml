@@ -1,6 +1,8 @@
 # The demo: a simulated array, so nothing is downloaded. For your own array, write a new file and
 # pass it with --configfile; none of these settings then applies. docs/config.md lists every key.
 
+products: [psd, stationarity, stacks, dispersion, convergence, dvv, interference]
+
 simulation:
   stations: 16
 
@@ -24,6 +26,7 @@ dvv:
   bands: [[0.5, 1.0]]
   coda: [20, 60]
   reference: [2021-03-01, 2021-03-04]
+  methods: [stretching, mwcs]
 
 interference:
   band: [0.5, 1.0]

@@ -2,6 +2,7 @@ rule whiten_windows:
     """Screen, normalise, whiten and transform a group's windows, once for all its tiles."""
     input:
         motion=path(layout.MOTION),
+        shapes=wire.recent_shapes,
     output:
         spectra=intermediate(path(layout.SPECTRA)),
         account=path(layout.WINDOW_ACCOUNT),
@@ -50,6 +51,7 @@ rule autocorrelate_group:
     """Correlate each station with itself, unwhitened."""
     input:
         motion=wire.motion_for("autocorrelation"),
+        shapes=wire.recent_shapes,
     output:
         correlations=path(layout.CORRELATIONS, tile="{group}-auto"),
         account=path(layout.AUTO_ACCOUNT),

@@ -2,8 +2,11 @@ rule measure_dvv:
     """dv/v through time, per pair and band."""
     input:
         correlations=wire.correlations,
+        stationarity=wire.tile_stationarity,
+        lengths=wire.stack_lengths,
     output:
         table=wire.table_part("dvv"),
+        sums=path(layout.DVV_SUMS),
     log:
         wire.log("measure_dvv", "tile"),
     benchmark:
@@ -21,11 +24,13 @@ rule measure_dvv:
 
 
 rule average_dvv:
-    """The array's weighted mean."""
+    """Weighted means for the array and for each station."""
     input:
-        parts=wire.parts("dvv"),
+        sums=wire.by_tile(layout.DVV_SUMS),
     output:
-        table=wire.table("dvv_mean"),
+        mean=wire.table("dvv_mean"),
+        stations=wire.table("dvv_station"),
+        maps=wire.table("dvv_map"),
     log:
         wire.log("average_dvv"),
     benchmark:

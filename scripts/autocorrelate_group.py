@@ -5,7 +5,7 @@ import numpy as np
 from groundhum.correlation.autocorrelation import autocorrelate
 from groundhum.correlation.spectra import Transform
 from groundhum.jobs.running import Job, run, with_progress
-from groundhum.jobs.windowing import batches
+from groundhum.jobs.windowing import batches, unsteady_windows
 from groundhum.store.accounts import Account
 from groundhum.store.correlations import LagAxis, Rows, create_correlations
 from groundhum.store.motion import MotionFile
@@ -21,8 +21,9 @@ def main(job: Job) -> None:
     times = period_starts(job.params.span, settings["period_s"])
     windows = np.zeros((len(times), len(motion.stations), len(components)), np.int32)
     sums = np.zeros((*windows.shape, len(lags)), np.float32)
+    unsteady = unsteady_windows(job.input, settings)
     for station in with_progress(motion.present, "stations"):
-        for batch in batches(motion, station, settings, account.losses):
+        for batch in batches(motion, station, settings, account.losses, unsteady):
             scaled, counts = autocorrelate(batch.samples, batch.usable, axis_pairs, transform)
             sums[period_at(times, batch.start), station] += scaled * counts[:, None]
             windows[period_at(times, batch.start), station] += counts

@@ -1,36 +1,38 @@
-"""The array's error-weighted mean of dv/v, summed a piece of a tile at a time."""
+"""Error-weighted means of dv/v for the array and for each station, from the tiles' sums."""
+
+from itertools import product
 
 import numpy as np
-import pandas as pd
 
+from groundhum.jobs.coda_windows import bands_and_codas
+from groundhum.jobs.dvv_series import ways_of
+from groundhum.jobs.dvv_sums import mean_columns
 from groundhum.jobs.running import Job, run, with_progress
-from groundhum.monitoring.means import finish_mean, sum_pairs
-from groundhum.store.tables import create_table, read_batches
-
-KEYS = ["component", "method", "side", "band_min_hz", "band_max_hz", "coda_number", "time"]
-VALUES = ["dvv_percent", "error_percent", "coefficient"]
+from groundhum.store.station_sums import gather
+from groundhum.store.tables import Coded, create_table
 
 
 def main(job: Job) -> None:
-    sums = None
-    for path in with_progress(job.input.parts, "tiles"):
-        for batch in read_batches(path, ["station_a", "station_b", *KEYS, *VALUES]):
-            rows = batch.to_pandas(use_threads=False)
-            rows["correlations"] = np.where(rows.station_a == rows.station_b, "auto", "cross")
-            terms = pd.DataFrame(sum_pairs(*(rows[name].to_numpy()[None] for name in VALUES)).T)
-            part = terms.groupby([rows[key] for key in ["correlations", *KEYS]]).sum()
-            sums = part if sums is None else sums.add(part, fill_value=0)
-    with create_table(job.output.table, "dvv_mean", {"dvv": job.params.settings}) as append:
-        if sums is not None:
-            keys, mean = sums.index.to_frame(), finish_mean(sums.to_numpy().T)
-            coda = np.array(job.params.settings["coda"])[keys.pop("coda_number")]
-            append(
-                **keys,
-                **{name: getattr(mean, name) for name in VALUES},
-                coda_start_s=coda[:, 0],
-                coda_end_s=coda[:, 1],
-                pairs=mean.count,
-            )
+    settings = job.params.settings
+    series, lineage = list(product(bands_and_codas(settings), ways_of(settings))), {"dvv": settings}
+    start, end = np.transpose(list(settings["periods"].values()))
+    periods = {"period": list(settings["periods"]), "start": start, "end": end}
+    with (
+        create_table(job.output.mean, "dvv_mean", lineage) as append_mean,
+        create_table(job.output.stations, "dvv_station", lineage) as append_stations,
+        create_table(job.output.maps, "dvv_map", lineage) as append_maps,
+    ):
+        for number, (chosen, (method, side)) in enumerate(with_progress(series, "series")):
+            for found in gather(job.input.sums, number):
+                keys = chosen.columns | {"method": method, "side": side}
+                keys |= {"correlations": found.correlations, "component": found.component}
+                by_time, by_period = np.split(found.sums, [len(found.times)], axis=-1)
+                # A pair is in the sums of both its stations.
+                array = by_time.sum(axis=1) / (2 if found.correlations == "cross" else 1)
+                append_mean(**keys, time=found.times, **mean_columns(array))
+                keys["station"] = Coded(np.arange(len(found.stations))[:, None], found.stations)
+                append_stations(**keys, time=found.times, **mean_columns(by_time))
+                append_maps(**keys, **periods, **mean_columns(by_period))
 
 
 run(main, globals())

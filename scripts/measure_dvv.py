@@ -1,17 +1,29 @@
-"""dv/v through time for the pairs of one tile."""
+"""dv/v through time for the pairs of one tile, and its sums for the means."""
 
-from groundhum.jobs.dvv_series import measure_rows
+from groundhum.jobs import dvv_sums
+from groundhum.jobs.coda_windows import bands_and_codas
+from groundhum.jobs.dvv_series import RowsOfTile, StackLengths, ways_of
 from groundhum.jobs.running import Job, run, with_progress
+from groundhum.jobs.stack_noise import TileNoise
 from groundhum.store.correlations import TileFiles
+from groundhum.store.station_sums import StationSums
 from groundhum.store.tables import create_table
 
 
 def main(job: Job) -> None:
     tile, settings = TileFiles(job.input.correlations), job.params.settings
-    with create_table(job.output.table, "dvv", tile.settings | {"dvv": settings}) as append:
-        for rows in with_progress(tile.slices(), "slices"):
-            for columns in measure_rows(tile, rows, settings):
-                append(**columns)
+    noise = TileNoise(tile, job.input.stationarity, settings["period_s"])
+    lengths = StackLengths(settings, *job.input.lengths)
+    count = len(bands_and_codas(settings)) * len(ways_of(settings))
+    sums = StationSums(tile.rows, count, dvv_sums.TERMS, len(tile.times) + len(settings["periods"]))
+    lineage = tile.settings | {"dvv": settings}
+    with create_table(job.output.table, "dvv", lineage) as append:
+        for chosen in with_progress(tile.slices(), "slices"):
+            piece = RowsOfTile(tile, chosen, noise, settings)
+            for number, series in enumerate(piece.measure(lengths)):
+                append(**series.columns(tile.times))
+                sums.add(number, piece.rows, dvv_sums.terms_of(series.values, series.noise))
+    sums.save(job.output.sums, tile.times, lineage)
 
 
 run(main, globals())

@@ -2,7 +2,7 @@
 
 from groundhum.jobs.running import Job, run, with_progress
 from groundhum.jobs.tile_correlation import transform_of
-from groundhum.jobs.windowing import batches
+from groundhum.jobs.windowing import batches, unsteady_windows
 from groundhum.store.accounts import Account
 from groundhum.store.motion import MotionFile
 from groundhum.store.spectra import create_spectra
@@ -11,10 +11,10 @@ from groundhum.store.spectra import create_spectra
 def main(job: Job) -> None:
     motion, account = MotionFile(job.input.motion), Account()
     lineage = motion.settings | {"windows": job.params.settings}
-    transform = transform_of(lineage)
+    transform, unsteady = transform_of(lineage), unsteady_windows(job.input, job.params.settings)
     with create_spectra(job.output.spectra, motion.stations, motion.present, lineage) as writer:
         for slot, station in enumerate(with_progress(motion.present, "stations")):
-            for batch in batches(motion, station, job.params.settings, account.losses):
+            for batch in batches(motion, station, job.params.settings, account.losses, unsteady):
                 spectra = transform.spectra(batch.samples)
                 writer.write(batch.number, batch.start, slot, spectra, batch.usable)
     account.save(job.output.account)

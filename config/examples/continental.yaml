@@ -2,7 +2,7 @@
 # autocorrelations. No pair is correlated.
 
 results: results/continental
-products: [psd, stationarity, dvv]
+products: [psd, stationarity, convergence, dvv]
 
 data:
   waveforms: archive

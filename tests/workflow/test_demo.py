@@ -26,11 +26,23 @@ def test_group_velocity(demo):
     assert np.median(np.abs(picks.velocity_m_s / true - 1)) < 0.02
 
 
-def test_the_drop_in_velocity(demo):
-    mean = demo.results.table("dvv_mean", correlations="cross", method="stretching", side="both")
+@pytest.mark.parametrize("method", ["stretching", "mwcs"])
+def test_the_drop_in_velocity(demo, method):
+    mean = demo.results.table("dvv_mean", correlations="cross", method=method, side="both")
     after = mean.time >= pd.Timestamp(demo.truth["dvv"]["time"], unit="s")
     assert after.any() and not after.all()
     np.testing.assert_allclose(mean.dvv_percent, np.where(after, -0.2, 0), atol=0.02)
+    storm = pd.Timestamp(demo.truth["storm"]["start"], unit="s").floor("D")
+    assert list(mean.time[mean.flagged]) == [storm]
+    maps = demo.results.table("dvv_map", correlations="cross", method=method, period="second half")
+    np.testing.assert_allclose(maps.dvv_percent, [-0.2] * 16, atol=0.04)
+
+
+def test_the_report_says_when_the_noise_moved_and_how_long_to_stack(demo):
+    page = (demo.results.folder / "report.html").read_text()
+    assert "mean is flagged on 2021-03-07." in page and "the median station needs stacks of" in page
+    curves = demo.results.table("convergence_station").groupby(["correlations", "station"])
+    assert len(curves) == 32 and curves.coefficient.is_monotonic_increasing.all()
 
 
 def test_stationarity_dips_in_the_storm_alone(demo):

@@ -98,7 +98,7 @@ def test_new_products_correlate_nothing_again_even_without_the_intermediates(pro
     project.config["jobs"]["drop_intermediates"] = True
     project.config["products"] = ["psd", "dispersion", "dvv"]
     project.config["dvv"] = {"bands": [[0.1, 0.3]], "coda": [5, 50]}
-    assert {name.split("/")[0] for name in project.run()} == {"psd"}
+    assert {name.split("/")[0] for name in project.run()} == {"psd", "stationarity", "work"}
     project.config["dvv"]["bands"].append([0.05, 0.2])
     project.config["dispersion"] = {"frequencies": [0.2, 0.3], "velocity": [500, 2000]}
     assert not project.run()

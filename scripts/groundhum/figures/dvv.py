@@ -10,6 +10,8 @@ from matplotlib.figure import Figure
 from groundhum.figures import style
 from groundhum.figures.style import Floats, Span, styled
 
+FLAGGED = "unsteady noise"
+
 
 @dataclass(frozen=True)
 class ChangeSeries:
@@ -20,6 +22,7 @@ class ChangeSeries:
     percent: Floats
     error: Floats
     spread: Floats
+    flagged: np.ndarray | None = None
 
 
 @styled
@@ -36,7 +39,36 @@ def velocity_change(
             times = style.date_numbers(truth[0])
             axes.plot(times, truth[1], "--", color=style.TRUTH, label="truth")
         style.time_axis(axes.xaxis, span, labelled=axes is panels[-1])
-    style.legend_over_titles(panels[0])
+    style.legend_over_titles(max(panels, key=lambda axes: len(axes.lines)))
+    return figure
+
+
+@styled
+def change_by_station(
+    names: Sequence[str], percent: Floats, flagged: np.ndarray, span: Span, limit: float
+) -> Figure:
+    """Arrays (stations, times), whose even steps fill `span`. Colours end at `limit` percent."""
+    height, left = style.rows_height(len(names)), style.names_margin(names)
+    figure, (axes,) = style.panels([height], left=left, right=1.1)
+    start, end = style.date_numbers(span)
+    image = axes.imshow(
+        percent,
+        style.colour_map(f"{style.DIVERGING}_r"),
+        vmin=-limit,
+        vmax=limit,
+        extent=(start, end, len(names) - 0.5, -0.5),
+        aspect="auto",
+        interpolation="nearest",
+    )
+    rows, steps = np.nonzero(flagged)
+    if len(rows):
+        times = start + (steps + 0.5) * (end - start) / percent.shape[1]
+        size = float(np.clip(200 / max(percent.shape), 0.7, 4))
+        axes.plot(times, rows, "o", color=style.LOST, ms=size, mew=0, label=FLAGGED)
+        style.legend_above(axes)
+    style.name_rows(axes, names)
+    style.time_axis(axes.xaxis, span)
+    style.colour_bar(image, [axes], "dv/v (%)", extend="both")
     return figure
 
 
@@ -58,4 +90,7 @@ def _draw_series(axes: Axes, series: ChangeSeries) -> None:
         elinewidth=1 if few else 0.4,
         label="mean and its error",
     )
+    if series.flagged is not None and series.flagged.any():
+        marked = times[series.flagged], series.percent[series.flagged]
+        axes.plot(*marked, "o", ms=9 if few else 4, mfc="none", mec=style.LOST, label=FLAGGED)
     axes.set(title=series.title, ylabel="dv/v (%)")

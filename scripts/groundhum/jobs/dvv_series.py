@@ -1,90 +1,179 @@
-"""dv/v through time for some rows of a tile."""
+"""dv/v of some rows of a tile: through time, and over the periods that are mapped."""
 
-import math
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import partial
 from itertools import product
+from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from groundhum.correlation.stacking import moving_stack, stack
+from groundhum.jobs.coda_windows import (
+    TOO_SHORT,
+    BandAndCoda,
+    CodaWindows,
+    bands_and_codas,
+    is_symmetric,
+)
 from groundhum.jobs.pair_columns import pair_columns
-from groundhum.monitoring import stretching
+from groundhum.jobs.stack_noise import TileNoise
+from groundhum.monitoring import spans, steadiness, stretching
+from groundhum.monitoring.mwcs import measure_mwcs
+from groundhum.monitoring.reference import Comparison, Measure
 from groundhum.store.correlations import Rows, TileFiles
-from groundhum.store.tables import Coded
+from groundhum.store.station_sums import kind_of
+from groundhum.store.tables import Coded, read_batches
+from groundhum.times import DAY
 
-FEWEST_PERIODS = 3
 REASONS = (
     *stretching.REASONS,
     "no window was correlated in this time",
     "no window was correlated in the reference's time",
     "there is only one stack, which is its own reference",
-    "too little of the coda lies within correlation.max_lag",
+    TOO_SHORT,
 )
 NO_WINDOWS, NO_REFERENCE, OWN_REFERENCE, NO_CODA = range(len(stretching.REASONS), len(REASONS))
 
 
-def measure_rows(
-    tile: TileFiles, chosen: slice, settings: Mapping[str, Any]
-) -> Iterator[dict[str, Any]]:
-    """Yields columns of the table `dvv`, each of shape (rows, times) or broadcasting to it."""
-    rows, correlations, windows = tile.rows[chosen], tile.correlations(chosen), tile.windows(chosen)
-    start, end = settings["reference"]
-    in_reference = windows * ((tile.times + settings["period_s"] > start) & (tile.times < end))
-    reference = stack(correlations, in_reference)
-    current, behind = moving_stack(correlations, windows, settings["stack_periods"])
-    total = windows.sum(axis=1, keepdims=True)
-    alone = (behind == total) & (in_reference.sum(axis=1, keepdims=True) == total)
-    faults = np.select(
-        [behind == 0, ~in_reference.any(axis=1, keepdims=True), alone],
-        [NO_WINDOWS, NO_REFERENCE, OWN_REFERENCE],
-    )
-    for band, (number, coda) in product(settings["bands"], enumerate(settings["coda"])):
-        delays = _coda_delays(rows, band, settings["coda_velocity"])
-        last = (
-            (tile.lags.max_lag - 1) / tile.lags.sampling_rate / (1 + settings["max_percent"] / 100)
+def ways_of(settings: Mapping[str, Any]) -> list[tuple[str, str]]:
+    """Each method with each side."""
+    return list(product(settings["methods"], settings["sides"]))
+
+
+class StackLengths:
+    """The kept spans in each row's moving stack: as set, or from the table `stack_length`."""
+
+    def __init__(self, settings: Mapping[str, Any], table: Path | str | None = None) -> None:
+        self._most, self._period_s = settings["stack_periods"], settings["period_s"]
+        self._days: dict[tuple[Any, ...], float] = {}
+        keys = ["correlations", "station", "component", *bands_and_codas(settings)[0].columns]
+        for batch in read_batches(table, [*keys, "days"]) if table else ():
+            for *key, days in zip(*batch.to_pydict().values(), strict=True):
+                # One length serves all seasons, so it is that of the slowest.
+                self._days[tuple(key)] = np.fmax(days, self._days.get(tuple(key), np.nan))
+
+    def of(self, rows: Rows, chosen: BandAndCoda) -> np.ndarray:
+        """The longer of the two stations' lengths, and the longest allowed where one has none."""
+        kind, window = kind_of(rows), tuple(chosen.columns.values())
+        days = np.array(
+            [
+                [self._days.get((kind, name, part, *window), np.nan) for part in rows.components]
+                for name in rows.stations.names
+            ]
         )
-        starts, ends = coda[0] + delays, np.minimum(coda[1] + delays, last)
-        dvv, error, coefficient = np.full((3, *windows.shape), np.nan)
-        reason = np.full(windows.shape, NO_CODA)
-        for delay in np.unique(delays[(ends - starts) * band[1] >= FEWEST_PERIODS]):
-            alike = np.flatnonzero(delays == delay)
-            found = stretching.measure_stretch(
-                current[alike],
-                reference[alike],
-                tile.lags.sampling_rate,
-                tuple(band),
-                (starts[alike[0]], ends[alike[0]]),
-                max_stretch=settings["max_percent"] / 100,
-                autocorrelation=_is_symmetric(rows)[alike],
-            )
-            dvv[alike], error[alike] = found.dvv_percent, found.error_percent
-            coefficient[alike], reason[alike] = found.coefficient, found.reason
-        dvv[faults > 0] = error[faults > 0] = np.nan
-        yield {
-            **pair_columns(rows),
-            "method": "stretching",
-            "side": "both",
-            "band_min_hz": band[0],
-            "band_max_hz": band[1],
-            "coda_start_s": starts[:, None],
-            "coda_end_s": ends[:, None],
-            "coda_number": number,
-            "time": tile.times,
+        longer = np.maximum(days[rows.a, rows.component], days[rows.b, rows.component])
+        return np.fmin(np.rint(longer * DAY / self._period_s), self._most).astype(int)
+
+
+@dataclass(frozen=True)
+class Series:
+    """Arrays (rows, points): the times, followed by the periods. `keys` are table columns."""
+
+    keys: dict[str, Any]
+    values: np.ndarray  # dv/v, its error, the coefficient and the reason, along a first axis
+    windows: np.ndarray
+    noise: steadiness.Steadiness
+
+    def columns(self, times: np.ndarray) -> dict[str, Any]:
+        """Those of the table `dvv`."""
+        own = np.s_[..., : len(times)]
+        dvv, error, coefficient, reason = self.values[own]
+        return self.keys | {
+            "time": times,
             "dvv_percent": dvv,
             "error_percent": error,
             "coefficient": coefficient,
-            "windows": behind,
-            "reason": Coded(np.where(faults > 0, faults, reason), REASONS),
+            "windows": self.windows[own],
+            "reason": Coded(reason, REASONS),
+            "stationarity": self.noise.stationarity[own],
+            "unsteady_share": self.noise.unsteady_share[own],
+            "flagged": self.noise.verdict[own] == steadiness.Noise.UNSTEADY,
+            "noise": Coded(self.noise.verdict[own], steadiness.VERDICTS),
         }
 
 
-def _coda_delays(rows: Rows, band: list[float], velocity: float | None) -> NDArray[np.float64]:
-    """The direct wave's time, rounded up to whole periods so that pairs can share a window."""
-    return np.ceil(rows.distance_m / (velocity or math.inf) * band[0]) / band[0]
+class RowsOfTile:
+    def __init__(
+        self, tile: TileFiles, chosen: slice, noise: TileNoise, settings: Mapping[str, Any]
+    ) -> None:
+        self.rows, self._lags, self._settings = tile.rows[chosen], tile.lags, settings
+        self._windows = tile.windows(chosen)
+        self._weighted = spans.times_windows(tile.correlations(chosen), self._windows)
+        self._tallies = noise.tallies(self.rows, self._windows, settings["flag_below"])
+        members = partial(spans.span_members, tile.times, settings["period_s"])
+        self._in_reference = members(settings["reference"]).toarray()[0] > 0
+        self._periods = members(list(settings["periods"].values()))
 
+    def measure(self, lengths: StackLengths) -> Iterator[Series]:
+        """In the order of `bands_and_codas`, and within each in that of `ways_of`."""
+        for chosen in bands_and_codas(self._settings):
+            length = lengths.of(self.rows, chosen)
+            codas = CodaWindows(self.rows, self._lags, chosen, self._settings)
+            windows, tallies = (self._behind(v, length) for v in (self._windows, self._tallies))
+            in_band = list(chosen.band) in self._settings["judged_bands"]
+            noise = steadiness.judge(tallies, windows, self._settings["flag_share"], in_band)
+            faults = self._faults(windows)
+            keys = pair_columns(self.rows) | codas.columns
+            keys["stack_days"] = length[:, None] * self._settings["period_s"] / DAY
+            found = self._measure(chosen.band, codas, length, windows.shape[1])
+            found[:, :2, faults > 0] = np.nan
+            found[:, 3, faults > 0] = faults[faults > 0]
+            for (method, side), values in zip(ways_of(self._settings), found, strict=True):
+                yield Series(keys | {"method": method, "side": side}, values, windows, noise)
 
-def _is_symmetric(rows: Rows) -> NDArray[np.bool_]:
-    same_axis = np.array([component[0] == component[1] for component in rows.components])
-    return np.asarray((rows.a == rows.b) & same_axis[rows.component])
+    def _behind(self, values: np.ndarray, lengths: np.ndarray) -> np.ndarray:
+        """Values (rows, times, ...) added over each moving stack, and then over each period."""
+        moving = np.empty(values.shape)
+        for length in np.unique(lengths):
+            members = spans.moving_members(values.shape[1], length)
+            moving[lengths == length] = spans.add_up(members, values[lengths == length])
+        return np.concatenate([moving, spans.add_up(self._periods, values)], axis=1)
+
+    def _faults(self, behind: np.ndarray) -> np.ndarray:
+        total = self._windows.sum(axis=1, keepdims=True)
+        reference = self._windows[:, self._in_reference].sum(axis=1, keepdims=True)
+        return np.select(
+            [behind == 0, reference == 0, (behind == total) & (reference == total)],
+            [NO_WINDOWS, NO_REFERENCE, OWN_REFERENCE],
+        )
+
+    def _measure(
+        self, band: tuple[float, float], codas: CodaWindows, lengths: np.ndarray, points: int
+    ) -> np.ndarray:
+        """(ways, 4, rows, points)."""
+        ways, times = ways_of(self._settings), self._windows.shape[1]
+        values = np.full((len(ways), 4, len(self.rows), points), np.nan)
+        values[:, 3] = NO_CODA
+        for alike, coda in codas:
+            measures = [self._method(method, side, band, coda) for method, side in ways]
+            values[..., alike, times:] = self._compare(alike, self._periods, 1, measures)
+            for length in np.unique(lengths[alike]).tolist():
+                rows, members = alike[lengths[alike] == length], spans.moving_members(times, length)
+                values[..., rows, :times] = self._compare(rows, members, length, measures)
+        return values
+
+    def _compare(
+        self, rows: np.ndarray, members: spans.Members, length: int, measures: list[Measure]
+    ) -> np.ndarray:
+        chosen = slice(None) if len(rows) == len(self.rows) else rows
+        comparison = Comparison(
+            self._weighted[chosen], self._windows[chosen], self._in_reference, members, length
+        )
+        return np.stack([comparison.measure(m, is_symmetric(self.rows)[rows]) for m in measures])
+
+    def _method(
+        self, method: str, side: str, band: tuple[float, float], coda: tuple[float, float]
+    ) -> Measure:
+        methods: dict[str, Measure] = {
+            "stretching": stretching.measure_stretch,
+            "mwcs": partial(measure_mwcs, window_s=self._settings["mwcs_window"]),
+        }
+        return partial(
+            methods[method],
+            sampling_rate=self._lags.sampling_rate,
+            band=band,
+            coda=coda,
+            side=side,
+            max_stretch=self._settings["max_percent"] / 100,
+        )

@@ -82,6 +82,12 @@ class CodaFilter:
         spectra *= self.gain
         return fft.irfft(spectra, self.length * (self.upsampling if fine else 1))
 
+    def scales(self, traces: np.ndarray) -> np.ndarray:
+        """What `apply` divides each trace by. Zero for those that are not finite."""
+        with np.errstate(invalid="ignore"):
+            peak = np.abs(traces[..., self.kept] * self.mute).max(axis=-1)
+        return np.where(np.isfinite(peak), peak, 0)
+
     def reader(self, lags_s: np.ndarray) -> sparse.csr_array:
         """The matrix that takes a trace filtered with `fine` to its values at these lags."""
         size = self.length * self.upsampling

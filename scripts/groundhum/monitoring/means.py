@@ -6,12 +6,13 @@ import numpy as np
 
 from groundhum.monitoring.stretching import LEAST_MISFIT, noise_factor
 
-# A trace that is part of its own reference has too high a coefficient, and 1 / error^2 has no
-# bound as it nears one. No trace weighs more than it would at this coefficient.
+# 1 / error^2 has no bound as the coefficient nears one, as it does where an instrument's own
+# ringing fills the coda. No trace weighs more than it would at this coefficient.
 HIGHEST_WEIGHED_COEFFICIENT = 0.95
 # A trace that is the whole of its reference says nothing of the ground. It counts only where there
 # is no other.
 OWN_REFERENCE_WEIGHT = 1e-6
+TERMS = 8
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ class MeanDvv:
 def sum_pairs(
     dvv_percent: np.ndarray, error_percent: np.ndarray, coefficient: np.ndarray
 ) -> np.ndarray:
-    """Sums (8, times) over the measured values of arrays (pairs, times).
+    """Sums (TERMS, times) over the measured values of arrays (pairs, times).
 
     Add the sums of several tiles, in double precision, then call `finish_mean`.
     """

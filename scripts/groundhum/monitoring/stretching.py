@@ -31,6 +31,7 @@ class Reason(IntEnum):
     NO_REFERENCE = 2
     NO_LIKENESS = 3
     SEARCH_EDGE = 4
+    SPLIT_REFERENCE = 5
 
 
 REASONS = (
@@ -39,6 +40,7 @@ REASONS = (
     "the reference is empty or not finite",
     "no stretch correlates positively with the reference",
     "the best stretch is on the edge of the search",
+    "the parts of the reference do not match each other",
 )
 
 
@@ -69,8 +71,8 @@ def measure_stretch(
     sides are copies, so that measuring both does not lower the error.
     """
     traces, reference = np.asarray(traces), np.asarray(reference)
-    _check_shapes(traces, reference)
-    _check_settings(traces.shape[-1], sampling_rate, band, coda, side, max_stretch)
+    check_shapes(traces, reference)
+    check_settings(traces.shape[-1], sampling_rate, band, coda, side, max_stretch)
     search = _Search(traces.shape[-1], sampling_rate, band, coda, SIGNS[side], max_stretch)
     if traces.ndim == 2:
         stretch, coefficient, reason = (a[0] for a in search.run(traces[None], reference[None]))
@@ -96,10 +98,22 @@ def stretching_error_percent(
     sides: np.ndarray | int = 1,
 ) -> np.ndarray:
     """The standard error of dv/v, from the coefficient and the number of independent sides."""
+    return noise_factor(coefficient) * error_scale_percent(band, coda, sides)
+
+
+def error_scale_percent(
+    band: tuple[float, float], coda: tuple[float, float], sides: np.ndarray | int = 1
+) -> np.ndarray:
+    """The part of the error that depends on the band and the window alone."""
     inverse_bandwidth, centre = 1 / (band[1] - band[0]), np.pi * (band[0] + band[1])
     leverage = centre**2 * (coda[1] ** 3 - coda[0] ** 3) * sides
-    spread = np.sqrt(6 * np.sqrt(np.pi / 2) * inverse_bandwidth / leverage)
-    return 100 * noise_factor(coefficient) * spread
+    return 100 * np.sqrt(6 * np.sqrt(np.pi / 2) * inverse_bandwidth / leverage)
+
+
+def trial_stretches(max_stretch: float, highest_hz: float, latest_s: float) -> np.ndarray:
+    """Evenly spaced through the search, with MARGIN more beyond each end."""
+    steps = max(int(np.ceil(max_stretch * 2 * np.pi * highest_hz * latest_s / GRID_STEP_RAD)), 2)
+    return np.arange(-steps - MARGIN, steps + MARGIN + 1) * max_stretch / steps
 
 
 class _Search:
@@ -114,9 +128,8 @@ class _Search:
         signs: tuple[int, ...],
         max_stretch: float,
     ) -> None:
-        steps = max(int(np.ceil(max_stretch * 2 * np.pi * band[1] * coda[1] / GRID_STEP_RAD)), 2)
         self.max_stretch = max_stretch
-        self.trials = np.arange(-steps - MARGIN, steps + MARGIN + 1) * max_stretch / steps
+        self.trials = trial_stretches(max_stretch, band[1], coda[1])
         span_s = coda[0], coda[1] * (1 + self.trials[-1])
         self.filter = CodaFilter.design(lags, sampling_rate, band, span_s, signs)
         first, last = np.round(np.multiply(coda, sampling_rate)).astype(int)
@@ -158,7 +171,7 @@ class _Search:
             ],
             axis=-1,
         )
-        position, height = _summit(curves)
+        position, height = summit(curves)
         stretch = self.trials[0] + position * (self.trials[1] - self.trials[0])
         no_data, no_reference = norms == 0, np.count_nonzero(fine, axis=0)[:, None] == 0
         coefficient = np.minimum(height / np.where(no_data | no_reference, np.nan, norms), 1)
@@ -177,7 +190,7 @@ class _Search:
         return codas @ stretched.transpose(0, 2, 1) / np.where(norms > 0, norms, 1)
 
 
-def _summit(curves: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def summit(curves: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Position (in trials) and height of each curve's top, from a quartic through five trials."""
     best = curves[..., MARGIN:-MARGIN].argmax(axis=-1) + MARGIN
     around = np.arange(-MARGIN, MARGIN + 1)
@@ -194,20 +207,20 @@ def _summit(curves: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return best + x, c0 + x * (c1 + x * (c2 + x * (c3 + x * c4)))
 
 
-def _check_shapes(traces: np.ndarray, reference: np.ndarray) -> None:
+def check_shapes(traces: np.ndarray, reference: np.ndarray) -> None:
     if (
         traces.ndim not in (2, 3)
         or reference.shape != traces.shape[:-2] + traces.shape[-1:]
         or traces.shape[-1] % 2 == 0
     ):
         raise GroundhumError(
-            f"Stretching got traces of shape {traces.shape} and a reference of {reference.shape}. "
+            f"dv/v got traces of shape {traces.shape} and a reference of {reference.shape}. "
             "Give (times, lags) and (lags,), or (pairs, times, lags) and (pairs, lags), with an "
             "odd number of lags."
         )
 
 
-def _check_settings(
+def check_settings(
     lags: int,
     sampling_rate: float,
     band: tuple[float, float],
@@ -216,7 +229,7 @@ def _check_settings(
     max_stretch: float,
 ) -> None:
     if side not in SIGNS:
-        raise GroundhumError(f"Stretching has no side {side!r}. Use both, causal or acausal.")
+        raise GroundhumError(f"dv/v has no side {side!r}. Use both, causal or acausal.")
     if not 0 < band[0] < band[1] < sampling_rate / 2:
         raise GroundhumError(
             f"The dv/v band is {band[0]:g} to {band[1]:g} Hz. Give two rising frequencies between "

@@ -3,20 +3,25 @@
 Methods that take `job` are Snakemake's input and params functions, and `job` its wildcards.
 """
 
+import math
 import os
 from collections.abc import Callable
-from dataclasses import astuple
+from dataclasses import asdict, astuple
 from functools import cache, cached_property
 from typing import Any
 
 from groundhum.archive.channels import site_of
 from groundhum.config.values import span_of
+from groundhum.motion.passband import raw_margin
+from groundhum.planning.neighbours import SitePair, neighbour_pairs
 from groundhum.planning.plan import Plan
 from groundhum.planning.product import Settings
 from groundhum.planning.registry import in_run, needs_pairs, stage_settings
+from groundhum.stations.clocks import ClockHistory
 from groundhum.stations.overrides import unmatched_patterns
 from groundhum.stations.sites import Site
 from groundhum.store import layout
+from groundhum.times import DAY
 
 Wildcards = Any
 TILES_SAMPLED = 8
@@ -93,8 +98,23 @@ class Wiring:
         ]
 
     def clocks(self, job: Wildcards) -> dict[str, dict[str, list[float]]]:
-        sites = self.plan.groups[job.group]
-        return {name: clock for name, clock in self.plan.clocks.items() if site_of(name) in sites}
+        """Only the corrections that reach this block, so that no others can rerun it."""
+        sites, block = self.plan.groups[job.group], self.plan.blocks[job.block]
+        preprocess, clocks = self.config.preprocess, {}
+        margin = raw_margin(preprocess.band, preprocess.sampling_rate, preprocess.max_gap)
+        for name, clock in self.plan.clocks.items():
+            if site_of(name) in sites:
+                # In whole hours, so that a new largest offset seldom moves it.
+                reach = 3600 * math.ceil((margin + max(map(abs, clock["offsets_s"]))) / 3600)
+                span = block.stored_start - reach, block.stored_end + reach
+                own = ClockHistory(**clock).between(*span)
+                # A sensor's zeros matter where they overrule its site's offsets.
+                if any(own.offsets_s) or (name not in sites and site_of(name) in self.plan.clocks):
+                    clocks[name] = asdict(own)
+        return clocks
+
+    def clock_pairs(self, job: Wildcards) -> list[SitePair]:
+        return self._clock_pairs.get(job.tile, [])
 
     def block(self, job: Wildcards) -> list[float]:
         return list(astuple(self.plan.blocks[job.block]))
@@ -121,6 +141,21 @@ class Wiring:
     def shapes(self, job: Wildcards) -> list[str]:
         return self.plan.by_block(layout.SHAPES, group=job.group)
 
+    def recent_shapes(self, job: Wildcards) -> list[str]:
+        """Those behind a block's stationarity, if that screens its windows: never later ones."""
+        if not self.config.correlation.min_stationarity:
+            return []
+        own = self.plan.blocks[job.block]
+        earliest = own.start - (self.config.stationarity.days + 1) * DAY
+        return [
+            self.path(layout.SHAPES, group=job.group, block=name)
+            for name, block in self.plan.blocks.items()
+            if block.end > earliest and block.start <= own.start
+        ]
+
+    def tile_stationarity(self, job: Wildcards) -> list[str]:
+        return [self.path(layout.STATIONARITY, group=g) for g in self.plan.tiles[job.tile].groups]
+
     def correlations(self, job: Wildcards) -> list[str]:
         return self.plan.by_block(layout.CORRELATIONS, tile=job.tile)
 
@@ -134,6 +169,12 @@ class Wiring:
 
     def stacks(self, _: Wildcards = None) -> list[str]:
         return [self.path(layout.STACKS, tile=tile) for tile in self.plan.tiles]
+
+    def by_tile(self, pattern: str) -> Callable[[Wildcards], list[str]]:
+        return lambda _: [self.path(pattern, tile=tile) for tile in self.plan.tiles]
+
+    def stack_lengths(self, _: Wildcards) -> list[str]:
+        return [self.table("stack_length")] if self.config.dvv.stack_days == "auto" else []
 
     def sampled_stacks(self, _: Wildcards) -> list[str]:
         tiles = self.plan.pair_tiles[:: -(-len(self.plan.pair_tiles) // TILES_SAMPLED) or 1]
@@ -195,6 +236,10 @@ class Wiring:
     def needs_pairs(self) -> bool:
         sites = sum(map(len, self.plan.groups.values()))
         return not self.imported and needs_pairs(self.config, sites)
+
+    @cached_property
+    def _clock_pairs(self) -> dict[str, list[SitePair]]:
+        return neighbour_pairs(self.plan, self.config.clock.neighbours)
 
     @cached_property
     def _sites(self) -> dict[str, Site]:

@@ -22,6 +22,7 @@ PRODUCT_SECTIONS = [
     "stationarity",
     "stacks",
     "dispersion",
+    "convergence",
     "dvv",
     "clock",
     "interference",

@@ -50,6 +50,9 @@ class Correlation(Section):
     max_amplitude: Annotated[Number, Field(gt=1)] | None = key(
         100.0, "A window whose rms is over this many times the day's median is left out."
     )
+    min_stationarity: Annotated[Number, Field(gt=0, lt=1)] | None = key(
+        None, "When given, a window whose stationarity is under this, such as 0.94, is left out."
+    )
     components: Annotated[list[Component], NOT_EMPTY, *ONE_OR_MORE] = key(
         ["ZZ"], "Pairs of Z, N, E, R, T. Those without R or T are also made at single stations."
     )

@@ -3,24 +3,26 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import ClassVar
 
-from groundhum.config.checks import (
-    outside_band,
-)
+from groundhum.config.checks import outside_band
 from groundhum.config.defaults import ArrayFacts, rounded, usual_octave, velocity_range
 from groundhum.config.parsing import problem
 from groundhum.config.schema import Config
+from groundhum.config.seasons import season_spans
 from groundhum.config.values import period_of, span_of
 from groundhum.planning.plan import Plan
 from groundhum.planning.product import Product, Settings, pick
 from groundhum.planning.workload import PlannedJob, Workload
+from groundhum.timeline import period_starts
 from groundhum.times import DAY
 
+# Smoothing lets stationarity see this many sigmas beyond each end of its band.
+SIGMAS_SEEN = 1
 
-class Dvv(Product):
-    name = "dvv"
-    stages: ClassVar = {"dvv": 1}
-    needs = ("stacks",)
-    by_default = True
+
+class CodaProduct(Product):
+    """A product that measures the kept correlations in `dvv.bands` and `dvv.coda`."""
+
+    needs: ClassVar[Sequence[str]] = ("stacks",)
     needs_kept_correlations = True
 
     def named_frequencies(self, config: Config) -> Sequence[float]:
@@ -29,52 +31,114 @@ class Dvv(Product):
     def named_lag(self, config: Config) -> float:
         return max((end for _, end in config.dvv.coda or ()), default=0)
 
+    def problems(self, config: Config, facts: ArrayFacts | None) -> Iterator[str]:
+        for band in config.dvv.bands:
+            yield from outside_band("dvv.bands", band, config)
+        for coda in config.dvv.coda:
+            if coda[1] > config.correlation.max_lag:
+                cause = f"it ends beyond correlation.max_lag, {config.correlation.max_lag:g} s"
+                yield problem("dvv.coda", coda, cause)
+
+
+def coda_settings(config: Config) -> Settings:
+    chosen = pick(config.dvv, "bands", "coda", "coda_velocity", "max_percent")
+    return chosen | {"period_s": _period(config)}
+
+
+class Dvv(CodaProduct):
+    name = "dvv"
+    stages: ClassVar = {"dvv": 2}
+    needs = ("stacks", "stationarity")
+    by_default = True
+
+    def brings(self, config: Config) -> Sequence[str]:
+        return [*self.needs, "convergence"] if config.dvv.stack_days == "auto" else self.needs
+
     def fill_defaults(self, config: Config, facts: ArrayFacts) -> None:
         dvv = config.dvv
         dvv.adapt("bands", [usual_octave(config)])
         dvv.adapt("coda_velocity", None if dvv.given("coda") else velocity_range(facts)[0])
         end = min(rounded(22.5 / dvv.bands[0][0]), 0.9 * config.correlation.max_lag)
         dvv.adapt("coda", [(min(rounded(2.5 / dvv.bands[0][0]), end / 3), end)])
-        dvv.adapt("stack_days", (period_of(config.correlation.keep) or DAY) / DAY)
+        dvv.adapt("stack_days", _period(config) / DAY)
         if config.data.start:
             dvv.adapt("reference", (config.data.start, config.data.end))
 
     def problems(self, config: Config, facts: ArrayFacts | None) -> Iterator[str]:
-        dvv, correlation = config.dvv, config.correlation
-        for band in dvv.bands:
-            yield from outside_band("dvv.bands", band, config)
-        for coda in dvv.coda:
-            if coda[1] > correlation.max_lag:
-                cause = f"it ends beyond correlation.max_lag, {correlation.max_lag:g} s"
-                yield problem("dvv.coda", coda, cause)
-        start, end = span_of(config.data.start, config.data.end)
-        first, last = span_of(*dvv.reference)
-        if not start - start % DAY <= first < last <= end + -end % DAY:
-            cause = f"it must run forwards, within {config.data.start} to {config.data.end}"
-            yield problem("dvv.reference", dvv.reference, cause)
-        spans = dvv.stack_days * DAY / (period_of(correlation.keep) or DAY)
-        if abs(spans - max(1, round(spans))) > 0.01:
-            cause = f"it must be a whole number of kept spans ({correlation.keep})"
-            yield problem("dvv.stack_days", dvv.stack_days, cause)
+        yield from super().problems(config, facts)
+        dvv, (start, end) = config.dvv, span_of(config.data.start, config.data.end)
+        periods = {f"periods.{name}": days for name, days in dvv.periods.items()}
+        for name, days in {"reference": dvv.reference, **periods}.items():
+            first, last = span_of(*days)
+            if not start - start % DAY <= first < last <= end + -end % DAY:
+                cause = f"it must run forwards, within {config.data.start} to {config.data.end}"
+                yield problem(f"dvv.{name}", days, cause)
+        if dvv.stack_days != "auto":
+            spans = dvv.stack_days * DAY / _period(config)
+            if abs(spans - max(1, round(spans))) > 0.01:
+                cause = f"it must be a whole number of kept spans ({config.correlation.keep})"
+                yield problem("dvv.stack_days", dvv.stack_days, cause)
+        for low, high in dvv.bands:
+            if dvv.mwcs_window and dvv.mwcs_window * low < 1:
+                cause = f"it is under the longest period of the band from {low:g} to {high:g} Hz"
+                yield problem("dvv.mwcs_window", dvv.mwcs_window, cause)
 
     def dvv_settings(self, config: Config) -> Settings:
-        period = period_of(config.correlation.keep) or DAY
+        (low, high), reach = config.stationarity.band, SIGMAS_SEEN * config.stationarity.smoothing
         return {
-            **pick(config.dvv, "bands", "coda", "coda_velocity", "methods", "max_percent"),
+            **coda_settings(config),
+            **pick(config.dvv, "methods", "sides", "mwcs_window", "flag_below", "flag_share"),
             "reference": list(span_of(*config.dvv.reference)),
-            "period_s": period,
-            "stack_periods": round(config.dvv.stack_days * DAY / period),
+            "periods": _mapped_periods(config),
+            "stack_periods": _longest_stack(config),
+            "judged_bands": [
+                list(band)
+                for band in config.dvv.bands
+                if band[0] < high + reach and band[1] > low - reach
+            ],
         }
 
     def jobs(self, work: Workload) -> Iterator[PlannedJob]:
-        per_row = work.times * len(work.config.dvv.bands) * len(work.config.dvv.coda)
-        for tile in work.plan.tiles:
-            rows = work.rows(tile)
-            seconds = rows * (per_row * work.lags * 3e-8 + 5e-4)
-            yield PlannedJob("measure_dvv", {"tile": tile}, seconds, 4e8, rows * per_row * 25)
-        yield PlannedJob(
-            "average_dvv", {}, sum(map(work.rows, work.plan.tiles)) * per_row * 1e-6, 3e8
-        )
+        dvv = work.config.dvv
+        series = len(dvv.bands) * len(dvv.coda) * len(dvv.methods) * len(dvv.sides)
+        station_bytes = 100 * work.times * len(work.config.correlation.components)
+        for name, tile in work.plan.tiles.items():
+            rows = work.rows(name) * series
+            sums = station_bytes * series * sum(len(work.plan.groups[g]) for g in tile.groups)
+            seconds = rows * (work.times * work.lags * 4e-8 + 5e-3)
+            disk = rows * work.times * 35 + sums
+            yield PlannedJob("measure_dvv", {"tile": name}, seconds, 7e8 + sums, disk, 2)
+        values = 2 * series * work.stations * work.times
+        seconds = values * (2e-6 + 5e-8 * len(work.plan.groups))
+        memory = 2e8 + 10 * station_bytes * work.stations
+        yield PlannedJob("average_dvv", {}, seconds, memory, values * 35, 3)
 
     def tables(self, plan: Plan) -> Mapping[str, Sequence[str] | None]:
-        return {"dvv": list(plan.tiles), "dvv_mean": None}
+        return {"dvv": list(plan.tiles), **dict.fromkeys(["dvv_mean", "dvv_station", "dvv_map"])}
+
+
+def _period(config: Config) -> float:
+    return period_of(config.correlation.keep) or DAY
+
+
+def _kept_times(config: Config) -> list[float]:
+    return period_starts(span_of(config.data.start, config.data.end), _period(config))
+
+
+def _longest_stack(config: Config) -> int:
+    """In kept spans. Unless stack lengths are chosen by station, every stack is this long."""
+    dvv = config.dvv
+    if dvv.stack_days != "auto":
+        return round(dvv.stack_days * DAY / _period(config))
+    allowed = round(dvv.max_stack_days * DAY / _period(config))
+    return max(min(allowed, len(_kept_times(config)) // 2), 1)
+
+
+def _mapped_periods(config: Config) -> dict[str, list[float]]:
+    if config.dvv.periods:
+        return {name: list(span_of(*days)) for name, days in config.dvv.periods.items()}
+    times = _kept_times(config)
+    if config.seasons or len(times) < 2:
+        return {name: list(span) for name, span in season_spans(config).items()}
+    (start, end), middle = span_of(config.data.start, config.data.end), times[len(times) // 2]
+    return {"first half": [start, middle], "second half": [middle, end]}

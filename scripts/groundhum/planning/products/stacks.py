@@ -16,6 +16,7 @@ from groundhum.config.values import period_of
 from groundhum.correlation.components import at_one_station
 from groundhum.planning.plan import Plan
 from groundhum.planning.product import Product, Settings, pick, window_grid
+from groundhum.planning.products.stationarity import Stationarity
 from groundhum.planning.workload import PlannedJob, Workload
 from groundhum.times import DAY
 
@@ -31,6 +32,10 @@ class Stacks(Product):
     }
     by_default = True
     needs_waveforms = False
+
+    def brings(self, config: Config) -> Sequence[str]:
+        screens = config.correlation.min_stationarity and not config.data.correlations
+        return ["stationarity"] if screens else []
 
     def named_frequencies(self, config: Config) -> Sequence[float]:
         return config.correlation.whiten or ()
@@ -81,7 +86,12 @@ def _screening(config: Config) -> Settings:
     correlation = config.correlation
     names = ["normalize", "min_coverage", "max_amplitude"]
     names += [correlation.normalize] if correlation.normalize in ("running_mean", "clip") else []
+    # These are absent when unused, so that nothing about stationarity can then correlate again.
+    steady = pick(config.stationarity, "band", "smoothing", "days")
+    versions = [Stationarity.stages[stage] for stage in ("shapes", "stationarity")]
+    steady |= {"least": correlation.min_stationarity, "versions": versions}
     return {
+        **({"stationarity": steady} if correlation.min_stationarity else {}),
         **pick(correlation, *names),
         "grid": vars(window_grid(config, correlation.window, correlation.overlap)),
         "max_lag": round(correlation.max_lag * config.preprocess.sampling_rate),

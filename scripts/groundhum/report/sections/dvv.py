@@ -7,7 +7,8 @@ import pandas as pd
 
 from groundhum.figures.dvv import ChangeSeries, velocity_change
 from groundhum.figures.style import Floats, Span
-from groundhum.report import wording
+from groundhum.report import dvv_stations, wording
+from groundhum.report.coda_series import describe
 from groundhum.report.parts import Finding, Picture, Section, Table, Truth, caution_if
 from groundhum.report.sampling import sample_table
 from groundhum.report.series import seconds, span_between, step_of
@@ -19,8 +20,8 @@ MOST_PANELS = 16
 # Under this, the error formula is too hopeful, and the best stretch may be a cycle off.
 LOW_COEFFICIENT = 0.6
 _SHARED = ["component", "method", "side", "band_min_hz", "band_max_hz"]
-_SERIES = ["correlations", *_SHARED, "coda_start_s", "coda_end_s"]
-_COLUMNS = ["station_a", "station_b", *_SHARED, "coda_number", "time", "dvv_percent", "reason"]
+_COLUMNS = ["station_a", "station_b", *_SHARED, "coda_number", "time", "dvv_percent"]
+_COLUMNS += ["reason", "noise", "flagged"]
 
 
 def build(results: Results, truth: Truth) -> Section:
@@ -28,10 +29,11 @@ def build(results: Results, truth: Truth) -> Section:
     if reasons := sample.reason_rows():
         title, header = "Why dv/v was not measured", ["Share of all", "Reason"]
         section.tables.append(Table("dvv-reasons", title, header, reasons, sample.note))
-    # Pairs of stations come before autocorrelations, and ZZ before other components.
-    order = [False, False, *[True] * (len(_SERIES) - 1)]
-    table = results.table("dvv_mean").sort_values([*_SERIES, "time"], ascending=order)
-    means = [m for _, m in table.groupby(_SERIES, sort=False) if m.dvv_percent.notna().any()]
+    # Pairs come before autocorrelations, ZZ before other components, the rest as in the config.
+    table = results.table("dvv_mean")
+    table = table.sort_values(["correlations", "component"], ascending=False, kind="stable")
+    every = table.groupby(dvv_stations.SERIES, sort=False)
+    means = [mean for _, mean in every if mean.dvv_percent.notna().any()]
     if not means:
         cause = sample.reasons()[0][0] if reasons else "there are no correlations"
         section.unavailable = f"dv/v was not measured: {cause}."
@@ -41,7 +43,10 @@ def build(results: Results, truth: Truth) -> Section:
         name = f"dvv-{first // PANELS_PER_FIGURE + 1}" if first else "dvv"
         chosen = means[first : first + PANELS_PER_FIGURE]
         section.pictures.append(_picture(name, chosen, sample.rows, results.settings, truth, note))
-    section.findings.append(_finding(means[0], truth))
+    section.pictures += dvv_stations.pictures(
+        results, means[0].iloc[0], _describe(means[0].iloc[0])
+    )
+    section.findings += [_finding(means[0], truth), *_noise_findings(means, sample.rows)]
     return section
 
 
@@ -61,8 +66,8 @@ def _picture(
     caption = (
         f"Positive is faster than in the reference, {' to '.join(reference)}. Points are the "
         "error-weighted mean with its standard error, in the middle of the time measured. The pale "
-        "band holds the middle 68% of single pairs. Trust a change that shows in every panel and "
-        f"does not coincide with a change in the noise.{note}"
+        "band holds the middle 68% of single pairs. A ring marks a mean behind which the noise was "
+        f"unsteady. Trust a change that shows in every panel and has no ring.{note}"
     )
     return Picture(name, "dv/v through time", velocity_change(series, span, true_line), caption)
 
@@ -82,15 +87,13 @@ def _series(mean: pd.DataFrame, pairs: pd.DataFrame, codas: list[list[float]]) -
         mean.dvv_percent.to_numpy(),
         mean.error_percent.to_numpy(),
         spread,
+        mean.flagged.to_numpy(),
     )
 
 
 def _describe(row: pd.Series) -> str:
-    kind = "autocorrelations" if row.correlations == "auto" else "pairs"
     side = "" if row.side == "both" else f", {row.side}"
-    coda = f"coda {wording.number(row.coda_start_s)} to {wording.number(row.coda_end_s)} s"
-    band = wording.band(row.band_min_hz, row.band_max_hz)
-    return f"{row.component} {kind}, {band}, {coda}, {row.method}{side}"
+    return f"{describe(row)}, {row.method}{side}"
 
 
 def _true_line(change: Truth, span: Span, reference: Span) -> tuple[Floats, Floats]:
@@ -119,3 +122,27 @@ def _finding(mean: pd.DataFrame, truth: Truth) -> Finding:
             "the errors are understated. Raise dvv.stack_days."
         )
     return Finding(text, "dvv", caution_if(poor))
+
+
+def _noise_findings(means: list[pd.DataFrame], pairs: pd.DataFrame) -> list[Finding]:
+    """When the noise may be what moved dv/v, and where nobody can tell."""
+    measured, findings = pairs.dropna(subset="dvv_percent"), []
+    times = np.unique(np.concatenate([seconds(mean.time[mean.flagged]) for mean in means]))
+    if len(times) or measured.flagged.any():
+        text = (
+            f"The noise was unsteady behind {wording.percent(measured.flagged.mean())} of the dv/v "
+            "values, which are flagged: a change there may be the noise and not the ground."
+        )
+        if len(times):
+            days = wording.listing([wording.moment(time) for time in times])
+            text += f" The array's mean is flagged on {days}."
+        text += " correlation.min_stationarity leaves such hours out of the stacks."
+        findings.append(Finding(text, "dvv", caution_if(len(times))))
+    shares = measured.noise.value_counts(normalize=True)
+    for verdict, share in shares[shares.index.str.startswith("not judged")].items():
+        text = (
+            f"For {wording.percent(share)} of the dv/v values the noise was {verdict}. "
+            "They are not flagged, whatever it did."
+        )
+        findings.append(Finding(text, "dvv", caution_if(share > 0.5)))
+    return findings
