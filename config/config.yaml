@@ -1,7 +1,7 @@
 # The demo: a simulated array, so nothing is downloaded. For your own array, write a new file and
 # pass it with --configfile; none of these settings then applies. docs/config.md lists every key.
 
-products: [psd, stationarity, stacks, dispersion, convergence, dvv, interference]
+products: [psd, stationarity, stacks, dispersion, convergence, dvv, clock, interference]
 
 simulation:
   stations: 16

@@ -66,7 +66,7 @@ class Band:
         step = self.length / rate / self._fine_length
         # Beyond max_offset too, or a larger shift would pass for the best of the smaller ones.
         self._steps = np.arange(-int(self.lags[-1] / step), int(self.lags[-1] / step) + 1)
-        self.trials = self._steps * step
+        self.trials = np.asarray(self._steps * step, np.float64)
 
     def spectra(self, traces: NDArray[Any]) -> Spectra:
         return _unit(np.fft.rfft(traces, self.length)[..., self.bins] * self.gain)
