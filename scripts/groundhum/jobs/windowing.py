@@ -88,7 +88,7 @@ def batches(
     }
     name, days = motion.stations.names[station], daily_starts(motion, grid)
     times = window_times(days, rate)
-    unwanted = times[unsteady.among(name, times, grid.length / rate)] if unsteady else []
+    unwanted = times[unsteady.among(name, times, grid.length / rate)] if unsteady else times[:0]
     for starts in days:
         windows = read_windows(motion, station, grid, starts)
         day = screen(windows, settings["min_coverage"], settings["max_amplitude"])
@@ -96,7 +96,7 @@ def batches(
         day.usable[left_out], day.samples[left_out] = False, 0
         faults = {"incomplete": day.incomplete, "loud": day.loud, "unsteady": left_out}
         for fault, reason in reasons.items():
-            for first, stop in true_runs(faults[fault].any(axis=0)):
+            for first, stop in true_runs(np.asarray(faults[fault].any(axis=0))):
                 start, end = starts[first] / rate, (starts[stop - 1] + grid.length) / rate
                 losses.append(
                     Loss("window", f"not correlated: {reason}", name, start=start, end=end)

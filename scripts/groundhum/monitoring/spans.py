@@ -1,10 +1,12 @@
 """Which kept correlations go into which stack, as sparse matrices (stacks, times) of ones."""
 
+from typing import TypeAlias
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-Members = sparse.csr_array
+Members: TypeAlias = sparse.csr_array
 
 
 def members_between(first: np.ndarray, stop: np.ndarray, times: int) -> Members:
@@ -24,7 +26,8 @@ def moving_members(times: int, length: int) -> Members:
 
 def span_members(times: np.ndarray, period_s: float, spans: ArrayLike) -> Members:
     """The correlations, starting at `times`, that reach into each span (start, end)."""
-    start, end = np.reshape(spans, (-1, 2)).T
+    edges = np.asarray(spans, float).reshape(-1, 2)
+    start, end = edges[:, 0], edges[:, 1]
     first = np.searchsorted(times + period_s, start, side="right")
     return members_between(first, np.searchsorted(times, end), len(times))
 

@@ -11,7 +11,7 @@ from groundhum.report.coda_series import WINDOW, at_stations, rows_like
 from groundhum.report.parts import Picture
 from groundhum.report.places import places
 from groundhum.report.sampling import spread
-from groundhum.report.series import coarsen, seconds, step_of
+from groundhum.report.series import coarsen, seconds, span_between, step_of
 from groundhum.results import Results
 from groundhum.times import DAY
 
@@ -29,7 +29,8 @@ def pictures(results: Results, like: pd.Series, title: str) -> list[Picture]:
 
 def _limit(values: np.ndarray) -> float:
     finite = np.abs(values[np.isfinite(values)])
-    return max(float(np.percentile(finite, 98)), 1e-3) if finite.size else 1.0
+    # The ends of the colour map are too dark to tell apart.
+    return max(1.3 * float(np.percentile(finite, 98)), 1e-3) if finite.size else 1.0
 
 
 def _through_time(results: Results, like: pd.Series, title: str) -> Picture:
@@ -57,15 +58,18 @@ def _maps(results: Results, like: pd.Series, title: str) -> list[Picture]:
     if rows.empty or not len(stations):
         return []
     periods = [period for _, period in rows.groupby("period", sort=False)]
+    reference = span_between(*results.settings["dvv"]["reference"])
     maps, notes = [], []
     for period in periods[:MOST_MAPS]:
         first, values = period.iloc[0], at_stations(period, "dvv_percent", stations)
         colours = f"{style.DIVERGING}_r"
         maps.append(ValueMap(first.period, values, "dv/v (%)", (-limit, limit), colours))
         start, end = (wording.moment(edge.timestamp()) for edge in (first.start, first.end))
+        error = f"has a median error of {wording.number(period.error_percent.median(), 2)}%"
+        is_reference = tuple(seconds([first.start, first.end])) == reference
         notes.append(
-            f" {first.period}: from {start} until {end}, with a median error of "
-            f"{wording.number(period.error_percent.median(), 2)}% and "
+            f" {first.period}, from {start} until {end}, "
+            f"{'is the reference' if is_reference else error}, with "
             f"{wording.count(period.flagged.sum(), 'station')} flagged."
         )
     caption = f"{title}. The stack of each period against the reference; blue is faster."

@@ -43,8 +43,8 @@ def build(results: Results, truth: Truth) -> Section:
         maps = _coefficient_maps(curves[key], settings["days"], stations)
         maps += _days_maps(needed[key], lengths[key], stations)
         caption = (
-            f"{_title(curves[key])}. Each error is the median over the stations. A cross is a "
-            "station with no value; the tables convergence_days and stack_length say why."
+            f"{_title(curves[key])}. An error is that of the coefficient, at the median station. "
+            "A cross is no value; the tables convergence_days and stack_length say why."
             + wording.sampled(min(len(keys), MOST_MAPPED), len(keys), "series")
         )
         figure = value_maps(stations.xy, maps)

@@ -144,5 +144,7 @@ def _noise_findings(means: list[pd.DataFrame], pairs: pd.DataFrame) -> list[Find
             f"For {wording.percent(share)} of the dv/v values the noise was {verdict}. "
             "They are not flagged, whatever it did."
         )
+        if "stationarity.band" in str(verdict):
+            text += " Set stationarity.band within dvv.bands to judge them."
         findings.append(Finding(text, "dvv", caution_if(share > 0.5)))
     return findings
