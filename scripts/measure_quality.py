@@ -16,7 +16,8 @@ from groundhum.times import DAY
 
 def main(job: Job) -> None:
     tile, settings = TileFiles(job.input.correlations), job.params.settings
-    days = np.arange(*settings["span"], DAY)
+    start, end = settings["span"]
+    days = np.arange(start, end, DAY)
     shape = len(tile.rows.stations), len(days)
     sums = {name: np.zeros(shape) for name in ("pairs", "usual", "departure", "windows")}
     for chosen in with_progress(tile.slices(), "slices"):

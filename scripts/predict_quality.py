@@ -12,6 +12,7 @@ from groundhum.jobs.quality_series import (
     read_sums,
 )
 from groundhum.jobs.running import Job, run, with_progress
+from groundhum.noise.daily import Floats
 from groundhum.stations.drivers import Drivers, read_drivers
 from groundhum.store.noise import StationSeries
 from groundhum.store.tables import create_table
@@ -19,7 +20,8 @@ from groundhum.store.tables import create_table
 
 def main(job: Job) -> None:
     settings, first = job.params.settings, StationSeries(job.input.sums[:1])
-    days, features = first.times, {}
+    days = first.times
+    features: dict[str, Floats] = {}
     blocks = len(job.input.psd) // len(job.input.stationarity)
     for group, path in with_progress(list(enumerate(job.input.stationarity)), "groups"):
         spectra = job.input.psd[group * blocks : (group + 1) * blocks]

@@ -62,7 +62,7 @@ def _seasons(
 
 
 def _curves(frequencies: Floats, spread: Floats, units: str) -> dict[str, Any]:
-    low, high = (np.nan, np.nan) if "counts" in units else noise_models(frequencies)
+    low, high = (np.nan, np.nan) if "counts" in units else noise_models(frequencies.astype(float))
     return {
         "frequency_hz": frequencies,
         **{f"p{percent}_db": curve for percent, curve in zip(PERCENTILES, spread, strict=True)},

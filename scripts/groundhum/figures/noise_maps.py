@@ -26,14 +26,15 @@ class ValueMap:
 def value_maps(xy: Floats, maps: Sequence[ValueMap]) -> Figure:
     """Each map has a colour bar of its own. A station with no value is a grey cross."""
     figure, panels = map_panels(
-        MapFrame.around(xy), len(maps), right=1.1, tallest=3.0, column_gap=1.2
+        MapFrame.around(xy, margin=0.18), len(maps), right=1.2, tallest=3.0, column_gap=1.2
     )
-    size = float(np.clip(4000 / len(xy), 4, 70))
+    (x, y), size = xy.T, float(np.clip(4000 / len(xy), 4, 70))
     for axes, one in zip(panels, maps, strict=True):
         known, (low, high) = np.isfinite(one.values), one.limits
-        axes.scatter(*xy[~known].T, s=size / 2, c=style.MUTED, marker="x", linewidths=0.8)
+        axes.scatter(x[~known], y[~known], s=size / 2, c=style.MUTED, marker="x", linewidths=0.8)
         dots = axes.scatter(
-            *xy[known].T,
+            x[known],
+            y[known],
             s=size,
             c=one.values[known],
             cmap=style.colour_map(one.colours),

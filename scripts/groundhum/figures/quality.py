@@ -11,7 +11,7 @@ from groundhum.times import DAY
 
 
 @styled
-def daily_quality(days: Floats, quality: Floats, predicted: Floats, training: Floats) -> Figure:
+def daily_quality(days: Floats, quality: Floats, predicted: Floats, training: np.ndarray) -> Figure:
     """All are (days,). `days` are their starts, and `training` says which were trained on."""
     figure, (axes,) = style.panels([2.6])
     span, noon = (days[0], days[-1] + DAY), style.date_numbers(days + DAY / 2)

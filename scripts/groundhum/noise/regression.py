@@ -88,9 +88,11 @@ def validate(drivers: Floats, target: Floats, training: int) -> Validation:
     (model,) = fit_ridge(drivers[:training], target[:training], np.array([penalty]))
     errors = (model.predict(drivers[training:]) - target[training:]) ** 2
     plain = (model.mean - target[training:]) ** 2
-    gains = (plain - errors) / (plain.mean() or math.nan)
-    independent = _independent_days(gains)
-    skill, error = float(gains.mean()), float(gains.std(ddof=1) / math.sqrt(independent))
+    ratio = float(errors.mean() / (plain.mean() or math.nan))
+    # Each day's pull on that ratio, whose two means vary together.
+    pulls = (errors - ratio * plain) / (plain.mean() or math.nan)
+    independent = _independent_days(pulls)
+    skill, error = 1 - ratio, float(pulls.std(ddof=1) / math.sqrt(independent))
     sizes = np.abs(model.shapley_values(drivers)).mean(axis=0)
     return Validation(
         model,

@@ -49,7 +49,8 @@ def add_levels(section: Section, results: Results, component: str) -> None:
             panels.append(ValueMap(title, maps.values(here, "level_db"), units, limits))
         rows.append([season, f"Dominant period, {band} (s)", *_spread(peaks.period_s, ".2f")])
         limits = _period_limits(dominant.period_s)
-        panels.append(ValueMap("Dominant period", maps.values(peaks, "period_s"), "s", limits))
+        periods = maps.values(peaks, "period_s")
+        panels.append(ValueMap("Dominant period", periods, "Period (s)", limits))
         if maps.drawable and peaks.windows.any():
             caption = (
                 f"The median PSD of {component} at each station, and the period at which it is "
