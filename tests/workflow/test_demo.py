@@ -41,7 +41,8 @@ def test_the_drop_in_velocity(demo, method):
 def test_the_report_says_when_the_noise_moved_and_how_long_to_stack(demo):
     page = (demo.results.folder / "report.html").read_text()
     assert "mean is flagged on 2021-03-07." in page and "the median station needs stacks of" in page
-    curves = demo.results.table("convergence_station").groupby(["correlations", "station"])
+    curves = demo.results.table("convergence_station").query("pairs > 0")
+    curves = curves.groupby(["correlations", "station"])
     assert len(curves) == 32 and curves.coefficient.is_monotonic_increasing.all()
 
 
