@@ -5,15 +5,17 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from groundhum.config.section import Section, adaptive, key
+from groundhum.config.sections.clock import Clock
 from groundhum.config.sections.correlation import Correlation
 from groundhum.config.sections.data import Data, Preprocess, Simulation
 from groundhum.config.sections.imaging import Dispersion
 from groundhum.config.sections.interference import Interference
 from groundhum.config.sections.jobs import Jobs, Limits
-from groundhum.config.sections.monitoring import Dvv
-from groundhum.config.sections.noise import Psd, Stationarity
+from groundhum.config.sections.monitoring import Convergence, Dvv
+from groundhum.config.sections.noise import Psd, Quality, Stationarity
 from groundhum.config.values import (
     ONE_OR_MORE,
+    Seasons,
 )
 
 ProductName = Literal[
@@ -21,8 +23,11 @@ ProductName = Literal[
     "stationarity",
     "stacks",
     "dispersion",
+    "convergence",
     "dvv",
+    "clock",
     "interference",
+    "quality",
 ]
 
 
@@ -34,14 +39,20 @@ class Config(Section):
         "What to make. Each brings what it needs, and the report is always made.",
         "psd, stationarity, stacks, dispersion, dvv, interference, less what other keys rule out",
     )
+    seasons: Seasons = key(
+        {}, "Each season's name, with its first and last day. With none, the run is one, `all`."
+    )
     data: Data = Field(default_factory=Data)
     preprocess: Preprocess = Field(default_factory=Preprocess)
     psd: Psd = Field(default_factory=Psd)
     stationarity: Stationarity = Field(default_factory=Stationarity)
     correlation: Correlation = Field(default_factory=Correlation)
     dispersion: Dispersion = Field(default_factory=Dispersion)
+    convergence: Convergence = Field(default_factory=Convergence)
     dvv: Dvv = Field(default_factory=Dvv)
+    clock: Clock = Field(default_factory=Clock)
     interference: Interference = Field(default_factory=Interference)
+    quality: Quality = Field(default_factory=Quality)
     jobs: Jobs = Field(default_factory=Jobs)
     limits: Limits = Field(default_factory=Limits)
     simulation: Simulation | None = None  # type: ignore[valid-type]

@@ -7,11 +7,14 @@ from groundhum.config.parsing import problem
 from groundhum.config.schema import Config
 from groundhum.planning.plan import Plan
 from groundhum.planning.product import Product, Settings
+from groundhum.planning.products.clock import Clock
+from groundhum.planning.products.convergence import Convergence
 from groundhum.planning.products.dispersion import Dispersion
 from groundhum.planning.products.dvv import Dvv
 from groundhum.planning.products.foundation import Foundation
 from groundhum.planning.products.interference import Interference
 from groundhum.planning.products.psd import Psd
+from groundhum.planning.products.quality import Quality
 from groundhum.planning.products.stacks import Stacks
 from groundhum.planning.products.stationarity import Stationarity
 from groundhum.planning.workload import PlannedJob, Workload
@@ -23,8 +26,11 @@ PRODUCTS: list[Product] = [
     Stationarity(),
     Stacks(),
     Dispersion(),
+    Convergence(),
     Dvv(),
+    Clock(),
     Interference(),
+    Quality(),
 ]
 
 
@@ -38,7 +44,7 @@ def choose_products(config: Config) -> None:
     chosen = set(config.products if config.given("products") else usual)
     for product in reversed(PRODUCTS):
         if product.name in chosen:
-            chosen.update(product.needs)
+            chosen.update(product.brings(config))
     config.products = [product.name for product in PRODUCTS if product.name in chosen]  # type: ignore[misc]
 
 

@@ -22,8 +22,11 @@ PRODUCT_SECTIONS = [
     "stationarity",
     "stacks",
     "dispersion",
+    "convergence",
     "dvv",
+    "clock",
     "interference",
+    "quality",
 ]
 # Inlining adds a third, and the page must stay under 20 MB.
 IMAGE_BYTES = 13_000_000
