@@ -6,6 +6,7 @@ dependencies:
   - python=3.11
   - pip
   - pip:
+      - certifi==2026.10.19.post1
       - cmcrameri==2.0.2
       - contourpy==1.3.3
       - cycler==0.12.1
@@ -22,6 +23,7 @@ dependencies:
       - pyarrow==26.0.1
       - pyfftw==0.15.1
       - pyparsing==3.3.4
+      - pyproj==3.7.2
       - python-dateutil==4.0.0
       - scipy==1.17.1
       - tzdata==2026.6

@@ -66,4 +66,6 @@ def test_jobs_run_in_their_environments(built, tmp_path):
     environment_of = {rule.script.stem: built / rule.environment.stem for rule in RULES}
     for job in jobs:
         assert Path(job["python"]).resolve() == environment_of[job["script"]]
+        # The end of a job's import path is Snakemake's, which must supply nothing but itself.
+        assert not [name for name in job["borrowed"] if not name.startswith("snakemake")], job
         assert job["library"] == str(folder / "scripts/groundhum/__init__.py")

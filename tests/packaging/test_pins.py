@@ -46,14 +46,14 @@ def test_a_package_has_one_version_in_all_environments():
 
 def test_lazy_imports_are_found_and_those_for_types_are_not(tmp_path):
     (tmp_path / "groundhum").mkdir()
-    (tmp_path / "job.py").write_text("import os\nfrom groundhum import reader")
+    (tmp_path / "job.py").write_text("import os\nimport_module(f'groundhum.{name}').read()")
     (tmp_path / "groundhum/reader.py").write_text(
         "if TYPE_CHECKING:\n    import pandas\ndef read():\n    from obspy.io import segy\n"
         "    return find_spec('cmcrameri').origin"
     )
     found = reachable_imports(tmp_path / "job.py")
     assert found == {
-        "from groundhum import reader",
+        "import groundhum.reader",
         "from obspy.io import segy",
         "import cmcrameri",
     }

@@ -34,6 +34,13 @@ def watch(script, folder):
         seen = {"script": script, "threads": most, "given": job().threads}
         seen["library"] = sys.modules["groundhum"].__file__
         seen["python"] = sys.prefix
+        packages = [(name, module) for name, module in list(sys.modules.items()) if "." not in name]
+        files = {name: str(getattr(module, "__file__", "")) for name, module in packages}
+        seen["borrowed"] = [
+            name
+            for name, file in files.items()
+            if "site-packages" in file and not file.startswith(sys.prefix)
+        ]
         (folder / f"{script}-{os.getpid()}.job").write_text(json.dumps(seen))
 
     threading.Thread.start = start_and_count
