@@ -2,7 +2,7 @@ rule describe_sources:
     """Place the sources, and measure the velocity and strengths that are not given."""
     input:
         stations=wire.table("stations"),
-        stacks=wire.sampled_stacks,
+        stacks=wire.pair_stacks,
     output:
         table=wire.table("sources"),
     log:

@@ -20,6 +20,7 @@ rule ground_motion:
         settings=wire.settings("motion"),
         block=wire.block,
         sites=wire.sites,
+        selection=wire.group_selection,
         geographic=plan.inventory.geographic,
         clocks=wire.clocks,
         trace_map=plan.trace_map,

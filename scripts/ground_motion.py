@@ -10,7 +10,7 @@ from groundhum.formats.segments import TraceMapping
 from groundhum.jobs.channel_motion import MotionSettings
 from groundhum.jobs.running import Job, run, with_progress
 from groundhum.jobs.sensor_motion import Sensor, SensorProcessor, sensors_at
-from groundhum.stations.clocks import ClockHistory
+from groundhum.motion.clock import ClockHistory
 from groundhum.stations.instruments import Instruments
 from groundhum.store.accounts import Account
 from groundhum.store.hdf5 import Stations
@@ -22,7 +22,7 @@ from groundhum.timeline import first_sample_from
 def main(job: Job) -> None:
     given = job.params.settings
     settings = MotionSettings(**{name: given[name] for name in MotionSettings.__annotations__})
-    selection, mapping = Selection(**given["selection"]), TraceMapping(**job.params.trace_map)
+    selection, mapping = Selection(**job.params.selection), TraceMapping(**job.params.trace_map)
     process = SensorProcessor(
         settings, selection, Instruments.load(Path(job.input.instruments)), mapping
     )

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from groundhum.archive.channels import site_of
 from groundhum.jobs.running import Job, run
 from groundhum.monitoring.clock_network import REASONS, solve_offsets
-from groundhum.stations.clocks import ClockHistory
+from groundhum.motion.clock import ClockHistory
 from groundhum.store.tables import Coded, create_table, read_batches, read_table
 
 

@@ -6,9 +6,8 @@ from pytest import approx
 
 from groundhum.jobs.channel_motion import ChannelProcessor, MotionSettings
 from groundhum.motion.assembly import assemble
-from groundhum.motion.clock import correct_clock
+from groundhum.motion.clock import ClockHistory, correct_clock
 from groundhum.motion.records import Record
-from groundhum.stations.clocks import ClockHistory
 from groundhum.stations.instruments import Instruments
 
 NOISE = np.random.default_rng(0).normal(size=100_000)

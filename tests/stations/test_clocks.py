@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 
 from groundhum.errors import GroundhumError
-from groundhum.stations.clocks import ClockHistory, read_clock_table
+from groundhum.motion.clock import ClockHistory
+from groundhum.stations.clocks import read_clock_table
 from groundhum.times import DAY
 
 

@@ -54,7 +54,7 @@ class Selection:
     channels: Sequence[str] = ()
 
     def may_want_site(self, site: str) -> bool:
-        wanted = any(fnmatchcase(site, site_of(pattern)) for pattern in self._selects)
+        wanted = any(_concerns(site, pattern) for pattern in self.select)
         return wanted and not any(_matches(site, pattern) for pattern in self.exclude)
 
     def may_want_sensor(self, name: str) -> bool:
@@ -95,9 +95,13 @@ class Selection:
         )
         return {channel for channel in seconds if split_code(channel)[0] == best}
 
-    @property
-    def _selects(self) -> list[str]:
-        return [pattern if "." in pattern else f"*.{pattern}" for pattern in self.select]
+    def at(self, sites: Collection[str]) -> "Selection":
+        """The same choice at these sites, without the patterns that concern only others."""
+        select, exclude = (
+            [pattern for pattern in patterns if any(_concerns(site, pattern) for site in sites)]
+            for patterns in (self.select, self.exclude)
+        )
+        return Selection(select, exclude, self.channels)
 
     def _rank(self, channel: str) -> int | None:
         """0 for the best band; None for one that is not to be used."""
@@ -112,6 +116,10 @@ class Selection:
         if len(band) != 2 or not letter or band[1] in _SEISMOMETERS:
             return 0
         return 1 if band[1] in _ACCELEROMETERS else None
+
+
+def _concerns(site: str, pattern: str) -> bool:
+    return _matches(site, site_of(pattern))
 
 
 def _matches(name: str, pattern: str) -> bool:

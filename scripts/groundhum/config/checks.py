@@ -5,7 +5,7 @@ Those that concern one product stand with it, in `planning.products`.
 
 from collections.abc import Iterator, Sequence
 
-from groundhum.config.defaults import ArrayFacts, signal_band
+from groundhum.config.defaults import FEWEST_PERIODS, ArrayFacts, signal_band
 from groundhum.config.parsing import problem
 from groundhum.config.schema import Config
 from groundhum.config.values import span_of
@@ -67,7 +67,7 @@ def window_problems(name: str, window: float, config: Config) -> Iterator[str]:
     start, end = span_of(config.data.start, config.data.end)
     if window > min(end - start, DAY):
         yield problem(name, window, "it is longer than a day, or than data.start to data.end")
-    if window * config.preprocess.band[1] < 10:
+    if window * config.preprocess.band[1] < FEWEST_PERIODS:
         yield problem(name, window, "it must hold at least ten of the band's shortest periods")
 
 

@@ -16,6 +16,7 @@ RATES = (5.0, 10.0, 20.0, 25.0, 50.0, 100.0, 200.0, 250.0, 500.0, 1000.0)
 WINDOWS = (5.0, 10.0, 20.0, 30.0, 60.0, 120.0, 300.0, 600.0, 1200.0, 1800.0, 3600.0)
 LAGS = (1.0, 2.0, 5.0, 10.0, 20.0, 30.0, 60.0, 120.0, 200.0, 300.0, 600.0, 1200.0)
 FEWEST_WINDOWS = 10
+FEWEST_PERIODS = 10
 TOP_SHARE_OF_RATE = 0.4
 
 
@@ -73,20 +74,22 @@ def fill_shared_defaults(
 ) -> None:
     """Fill in what all products build on, so as to hold the frequencies and lag that they name."""
     scale = next(scale for scale in _SCALES if facts.spacing_m < scale.spacing_m)
-    window = _window(config)
-    config.psd.adapt("window", window)
+    window = _step_down(WINDOWS, _longest_window(config, math.inf) / FEWEST_WINDOWS)
     _fill_preprocess(config, facts, scale, window, frequencies)
+    window = max(window, _step_up(WINDOWS, FEWEST_PERIODS / config.preprocess.band[1]))
+    config.psd.adapt("window", _longest_window(config, window))
     _fill_correlation(config, facts, scale, window, 1.1 * longest_lag)
     rate = config.preprocess.sampling_rate
     config.jobs.adapt("stations_per_group", 128 if rate <= 10 else 64)
     config.jobs.adapt("days_per_block", 16 if rate <= 5 else 8 if rate <= 25 else 2)
 
 
-def _window(config: Config) -> float:
+def _longest_window(config: Config, at_most: float) -> float:
+    """No window is longer than the run."""
     if not config.data.start:
-        return WINDOWS[-1]
+        return at_most
     start, end = span_of(config.data.start, config.data.end)
-    return _step_down(WINDOWS, (end - start) / FEWEST_WINDOWS)
+    return min(at_most, end - start)
 
 
 def _fill_preprocess(
@@ -117,7 +120,9 @@ def _fill_correlation(
         correlation.max_lag = facts.data_max_lag
     if correlation.given("max_lag") or needed:
         window = max(window, _step_up(WINDOWS, 2 * (correlation.max_lag or needed)))
-    correlation.adapt("window", min(window, period_of(correlation.keep) or DAY))
+    correlation.adapt(
+        "window", _longest_window(config, min(window, period_of(correlation.keep) or DAY))
+    )
     longest = min(facts.aperture_m, correlation.max_distance or math.inf)
     travel = longest / velocity_range(facts)[0] if correlation.crosscorrelations else 0
     coda = max(scale.coda_s, 40 / signal_band(config)[1])

@@ -15,11 +15,10 @@ from groundhum.formats.segments import TraceMapping
 from groundhum.formats.waveforms import read_file
 from groundhum.jobs.channel_motion import NO_DATA, ChannelMotion, ChannelProcessor, MotionSettings
 from groundhum.losses import Loss
-from groundhum.motion.clock import correct_clock
+from groundhum.motion.clock import ClockHistory, correct_clock
 from groundhum.motion.orientation import axis_of, unmixing
 from groundhum.motion.passband import raw_margin
 from groundhum.motion.records import Record
-from groundhum.stations.clocks import ClockHistory
 from groundhum.stations.instruments import Instruments
 from groundhum.store.accounts import Account, StationUse
 from groundhum.times import DAY
@@ -138,7 +137,9 @@ class SensorProcessor:
             segments, losses = read_file(file, [channel], early, late, self._mapping)
             faults += [fault for loss in losses for fault in _timed(loss, held, sensor.clock)]
             records += [
-                Record.from_segment(segment) for segment in segments if len(segment.samples)
+                Record.from_stamps(s.samples, s.sampling_rate, s.start, s.last, s.file)
+                for s in segments
+                if len(s.samples)
             ]
         if sensor.clock is None:
             return records, faults

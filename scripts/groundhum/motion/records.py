@@ -6,8 +6,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from groundhum.formats.segments import Segment
-
 # miniSEED 2 rounds its time stamps to 0.1 ms; a smaller disagreement is no drift.
 STAMP_TOLERANCE_S = 2e-4
 
@@ -28,16 +26,18 @@ class Record:
     file: str = ""
 
     @classmethod
-    def from_segment(cls, segment: Segment) -> "Record":
+    def from_stamps(
+        cls, samples: NDArray[Any], sampling_rate: float, start: float, last: float, file: str
+    ) -> "Record":
         """Timed by the file's first and last stamps, where these disagree with its stated rate."""
-        count = len(segment.samples)
-        interval = 1 / segment.sampling_rate
-        drift = segment.last - segment.start - (count - 1) * interval
+        count = len(samples)
+        interval = 1 / sampling_rate
+        drift = last - start - (count - 1) * interval
         if count > 1 and abs(drift) > STAMP_TOLERANCE_S:
             interval += drift / (count - 1)
         knots = np.array([0.0, count])
-        times = segment.start + knots * interval
-        return cls(segment.samples, segment.sampling_rate, knots, times, segment.file)
+        times = start + knots * interval
+        return cls(samples, sampling_rate, knots, times, file)
 
     @property
     def start(self) -> float:

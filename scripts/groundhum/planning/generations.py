@@ -22,9 +22,12 @@ BYTES_PER_SHARD = 100e9
 
 def update_generations(plan: Plan, previous: ArchiveState, listing: Mapping[str, Stamp]) -> None:
     """Add a generation to the plan if the listing differs from what has been indexed."""
-    edition = digest([stage_settings(plan.config, "index"), plan.trace_map])[:6]
-    shards = list(previous.shards) if previous.edition == edition else []
-    plan.archive = ArchiveState(edition=edition, shards=shards)
+    settings = digest([stage_settings(plan.config, "index"), plan.trace_map])
+    edition, shards = previous.edition, list(previous.shards)
+    if settings != previous.settings:
+        # A name that never recurs, lest an old index be taken for that of today's files.
+        edition, shards = digest([settings, previous.edition])[:6], []
+    plan.archive = ArchiveState(settings=settings, edition=edition, shards=shards)
     known = _indexed_files(plan)
     changed = {path: stamp for path, stamp in listing.items() if known.get(path) != stamp}
     removed = sorted(known.keys() - listing.keys())

@@ -11,7 +11,7 @@ from groundhum.losses import Loss
 from groundhum.planning.digests import digest
 from groundhum.planning.groups import Tile
 from groundhum.planning.plan import Plan
-from groundhum.planning.survey import existing_files, selection_of
+from groundhum.planning.survey import existing_files
 from groundhum.stations.sites import Site
 from groundhum.store import layout
 from groundhum.store.accounts import Account, StationUse
@@ -32,7 +32,7 @@ def plan_imports(plan: Plan) -> tuple[float, float]:
     sites = {}
     placed_by: dict[bool, str] = {}
     files = existing_files("data.correlations", plan.config.data.correlations, plan.config.results)
-    for path, stack in _usable(files, selection_of(plan.config), inventory.losses):
+    for path, stack in _usable(files, plan.selection, inventory.losses):
         by_axis[stack.sampling_rate, stack.max_lag_s, stack.one_sided].append((path, files[path]))
         for name, position in stack.ends.items():
             if position is not None:

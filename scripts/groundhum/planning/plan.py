@@ -10,10 +10,12 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from groundhum.archive.channels import Selection
 from groundhum.config.schema import Config
 from groundhum.losses import Loss
 from groundhum.planning.blocks import Block
 from groundhum.planning.groups import Tile
+from groundhum.stations.overrides import unmatched_patterns
 from groundhum.stations.sites import Site
 from groundhum.store import layout
 from groundhum.store.files import read_json, write_json
@@ -36,6 +38,7 @@ class ArchiveState(BaseModel):
     the last generation that changed the data of a "group/block", where that is not the first.
     """
 
+    settings: str = ""
     edition: str = ""
     shards: list[list[tuple[int, int]]] = []
     catalogs: dict[str, int] = {}
@@ -47,11 +50,12 @@ class Editions(BaseModel):
 
     Snakemake redoes all that depends on a file which it has had to make again. So once
     intermediates have been dropped, new consumers get a new edition of them, under another path,
-    and finished work is left alone.
+    and finished work is left alone. Each group and stage has its fingerprint and its edition.
     """
 
     current: int = 0
-    of_group: dict[str, int] = {}
+    dropped: bool = False
+    of_group: dict[str, tuple[str, int]] = {}
     of_stage: dict[str, tuple[str, int]] = {}
 
 
@@ -92,6 +96,16 @@ class Plan(BaseModel):
     def pair_tiles(self) -> list[str]:
         """The tiles of pairs, without those of stations with themselves."""
         return [name for name, tile in self.tiles.items() if tile.second]
+
+    @property
+    def selection(self) -> Selection:
+        data = self.config.data
+        return Selection(data.select, data.exclude, data.channels)
+
+    def overrides_for(self, group: str) -> dict[str, list[str]]:
+        """The response files, with their digests, that concern this group."""
+        others = unmatched_patterns(self.response_files, self.groups[group])
+        return {k: list(file) for k, file in self.response_files.items() if k not in others}
 
     def shard_paths(self, last_generation: int) -> list[str]:
         """The index's shards, up to and with this generation."""

@@ -87,7 +87,7 @@ def make_plan(
 
 def _attach_account(plan: Plan, waveforms: Mapping[str, Stamp]) -> None:
     """What planning itself skipped and doubted, for the same tables as the jobs' accounts."""
-    inventory, selection = plan.inventory, survey.selection_of(plan.config)
+    inventory, selection = plan.inventory, plan.selection
     account = Account(
         [
             loss
@@ -128,7 +128,7 @@ def _look_at_array(
         plan.attachments[layout.STATION_FILES] = {"files": [plan.path(layout.SIMULATED_STATIONS)]}
     else:
         listing = _look_at_files(plan, previous, config_files)
-    selection = survey.selection_of(config)
+    selection = plan.selection
     sites = [site for site in plan.inventory.sites if selection.may_want_site(site_of(site.code))]
     codes = [site.code for site in sites]
     if not sites and not data.correlations:

@@ -21,10 +21,6 @@ from groundhum.version import __version__
 FILES_TO_PEEK_AT = 500
 
 
-def selection_of(config: Config) -> Selection:
-    return Selection(config.data.select, config.data.exclude, config.data.channels)
-
-
 def existing_files(name: str, patterns: Sequence[str], results: str) -> dict[str, Stamp]:
     """The files of the config key `name`, each of whose patterns must match something."""
     if missing := [pattern for pattern in patterns if not expand(pattern)]:

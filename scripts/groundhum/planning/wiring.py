@@ -5,6 +5,7 @@ Methods that take `job` are Snakemake's input and params functions, and `job` it
 
 import math
 import os
+import sys
 from collections.abc import Callable
 from dataclasses import asdict, astuple
 from functools import cache, cached_property
@@ -12,19 +13,17 @@ from typing import Any
 
 from groundhum.archive.channels import site_of
 from groundhum.config.values import span_of
+from groundhum.motion.clock import ClockHistory
 from groundhum.motion.passband import raw_margin
 from groundhum.planning.neighbours import SitePair, neighbour_pairs
 from groundhum.planning.plan import Plan
 from groundhum.planning.product import Settings
 from groundhum.planning.registry import in_run, needs_pairs, stage_settings
-from groundhum.stations.clocks import ClockHistory
-from groundhum.stations.overrides import unmatched_patterns
 from groundhum.stations.sites import Site
 from groundhum.store import layout
 from groundhum.times import DAY
 
 Wildcards = Any
-TILES_SAMPLED = 8
 
 
 class Wiring:
@@ -69,10 +68,18 @@ class Wiring:
 
     def catalog(self, job: Wildcards) -> str:
         """The oldest catalog that is still right for this group and block."""
+        if self.plan.archive.awaits_changes:
+            sys.exit(
+                "groundhum: The archive has changed, and only a run of the whole workflow can tell "
+                "what that affects. Run snakemake without naming a target."
+            )
         return self.plan.catalog_path(self.plan.archive.catalogs.get(f"{job.group}/{job.block}", 0))
 
     def selection(self, _: Wildcards) -> Settings:
-        return dict(stage_settings(self.config, "motion")["selection"])
+        return asdict(self.plan.selection)
+
+    def group_selection(self, job: Wildcards) -> Settings:
+        return asdict(self.plan.selection.at(self.plan.groups[job.group]))
 
     def run_span(self, _: Wildcards) -> list[float]:
         return list(span_of(self.config.data.start, self.config.data.end))
@@ -86,9 +93,7 @@ class Wiring:
         return {code: self._sites[code].digest for code in self.plan.groups[job.group]}
 
     def overrides(self, job: Wildcards) -> dict[str, list[str]]:
-        """The response files, with their digests, that concern this group."""
-        others = unmatched_patterns(self.plan.response_files, self.plan.groups[job.group])
-        return {k: list(file) for k, file in self.plan.response_files.items() if k not in others}
+        return self.plan.overrides_for(job.group)
 
     def sites(self, job: Wildcards) -> list[dict[str, Any]]:
         """Only what ground motion uses, so that nothing else about a site can rerun it."""
@@ -176,9 +181,8 @@ class Wiring:
     def stack_lengths(self, _: Wildcards) -> list[str]:
         return [self.table("stack_length")] if self.config.dvv.stack_days == "auto" else []
 
-    def sampled_stacks(self, _: Wildcards) -> list[str]:
-        tiles = self.plan.pair_tiles[:: -(-len(self.plan.pair_tiles) // TILES_SAMPLED) or 1]
-        return [self.path(layout.STACKS, tile=tile) for tile in tiles]
+    def pair_stacks(self, _: Wildcards) -> list[str]:
+        return [self.path(layout.STACKS, tile=tile) for tile in self.plan.pair_tiles]
 
     def accounts(self, _: Wildcards) -> list[str]:
         paths = [] if self.imported else [self.path(layout.ARCHIVE_ACCOUNT)]
@@ -188,7 +192,7 @@ class Wiring:
             others = [
                 self._edition(c, [group]) for c in self.plan.editions.of_stage if c != "correlation"
             ]
-            edition = min(whitened + others, default=self.plan.editions.of_group[group])
+            edition = min(whitened + others, default=self.plan.editions.of_group[group][1])
             paths += self.plan.by_block(layout.MOTION_ACCOUNT, edition=edition, group=group)
             if whitened:
                 paths += self.plan.by_block(
@@ -247,7 +251,9 @@ class Wiring:
 
     def _edition(self, consumer: str, groups: list[str]) -> int:
         editions = self.plan.editions
-        return max(editions.of_stage[consumer][1], *(editions.of_group[group] for group in groups))
+        return max(
+            editions.of_stage[consumer][1], *(editions.of_group[group][1] for group in groups)
+        )
 
 
 def _job_name(wildcards: tuple[str, ...]) -> str:

@@ -12,14 +12,12 @@ correction that was in force when it was measured, is added.
 
 import math
 from collections import defaultdict
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import groupby, pairwise
 from pathlib import Path
 
-import numpy as np
-from numpy.typing import ArrayLike, NDArray
-
 from groundhum.errors import GroundhumError
+from groundhum.motion.clock import ClockHistory
 from groundhum.stations.clock_spans import join_spans
 from groundhum.stations.station_csv import CODE_COLUMNS, read_codes
 from groundhum.text.tables import Column, Row, Table, read_table
@@ -37,28 +35,6 @@ _COLUMNS = (
     Column("faulty"),
 )
 _TRUTH_VALUES = {"true": True, "1": True, "yes": True, "false": False, "0": False, "no": False}
-
-
-@dataclass(frozen=True)
-class ClockHistory:
-    """One clock's offsets (s, positive when ahead) at rising times (s since 1970)."""
-
-    times: list[float]
-    offsets_s: list[float]
-
-    def offset_at(self, times: ArrayLike) -> NDArray[np.float64]:
-        """The offset (s) at each time. At the very time of a step it is the new one."""
-        return np.asarray(np.interp(np.asarray(times, float), self.times, self.offsets_s))
-
-    def between(self, start: float, end: float) -> "ClockHistory":
-        """The same offsets from `start` to `end`, with no trace of what lies outside."""
-        points = [p for p in zip(self.times, self.offsets_s, strict=True) if start < p[0] <= end]
-        first, last = self.offset_at([start, end]).tolist()
-        points = list(dict.fromkeys([(start, first), *points, (end, last)]))
-        offsets = [offset for _, offset in points]
-        kept = [p for n, p in enumerate(points) if len(set(offsets[max(n - 1, 0) : n + 2])) > 1]
-        kept = kept or points[:1]
-        return ClockHistory([time for time, _ in kept], [offset for _, offset in kept])
 
 
 def read_clock_table(path: Path) -> dict[str, ClockHistory]:

@@ -33,3 +33,4 @@ class Interference(Section):
         None, "The waves' velocity. Measured from the stacks when null."
     )
     sources: list[Source] = key([], "The known sources.")
+    remove: bool = key(False, "Must be false: sources cannot be taken out of the stacks.")

@@ -50,7 +50,7 @@ class Foundation(Product):
     def motion_settings(self, config: Config) -> Settings:
         return {
             **pick(config.preprocess, "sampling_rate", "band", "response", "max_gap"),
-            "selection": pick(config.data, "select", "exclude", "channels"),
+            **pick(config.data, "channels"),
             "axes": axes_needed(config.correlation.components),
         }
 

@@ -30,6 +30,8 @@ class Interference(Product):
 
     def problems(self, config: Config, facts: ArrayFacts | None) -> Iterator[str]:
         yield from outside_band("interference.band", config.interference.band, config)
+        if config.interference.remove:
+            yield problem("interference.remove", True, "sources cannot be taken out of the stacks")
         names = ("latitude", "longitude") if facts and facts.geographic else ("x", "y")
         for source in config.interference.sources:
             given = source.model_dump(exclude_none=True)

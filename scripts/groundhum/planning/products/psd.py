@@ -29,6 +29,12 @@ class Psd(Product):
     stages: ClassVar = {"psd": 1, "levels": 1}
     by_default = True
 
+    def named_frequencies(self, config: Config) -> Sequence[float]:
+        return [
+            *(1 / period for period in config.psd.periods or ()),
+            *(config.psd.dominant_band or ()),
+        ]
+
     def fill_defaults(self, config: Config, facts: ArrayFacts) -> None:
         low, high = config.preprocess.band
         periods = [period for period in USUAL_PERIODS if low <= 1 / period <= high]

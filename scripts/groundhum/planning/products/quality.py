@@ -28,6 +28,12 @@ class Quality(Product):
     needs = ("psd", "stationarity", "stacks")
     needs_kept_correlations = True
 
+    def named_frequencies(self, config: Config) -> Sequence[float]:
+        return config.quality.band or ()
+
+    def named_lag(self, config: Config) -> float:
+        return max(config.quality.lags or (0,))
+
     def fill_defaults(self, config: Config, facts: ArrayFacts) -> None:
         quality, last = config.quality, config.correlation.max_lag
         quality.adapt("band", usual_octave(config))

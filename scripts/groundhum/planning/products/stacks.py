@@ -41,7 +41,14 @@ class Stacks(Product):
         return config.correlation.whiten or ()
 
     def problems(self, config: Config, facts: ArrayFacts | None) -> Iterator[str]:
-        if not config.data.correlations:
+        if config.data.correlations:
+            for name in "masters", "max_distance":
+                if value := getattr(config.correlation, name):
+                    cause = (
+                        "it does not apply to data.correlations; choose by data.select, or by file"
+                    )
+                    yield problem(f"correlation.{name}", value, cause)
+        else:
             yield from _window_problems(config)
             yield from _pair_problems(config, facts)
 
