@@ -15,6 +15,8 @@ pytestmark = pytest.mark.envs
 
 RULES = find_rules()
 NAMES = sorted(path.stem for path in ENVS.glob("*.yaml"))
+# NumPy tries to import charset_normalizer, and does as well without it.
+MAY_BORROW = ("snakemake", "charset_normalizer")
 
 
 def call(*command):
@@ -67,5 +69,5 @@ def test_jobs_run_in_their_environments(built, tmp_path):
     for job in jobs:
         assert Path(job["python"]).resolve() == environment_of[job["script"]]
         # The end of a job's import path is Snakemake's, which must supply nothing but itself.
-        assert not [name for name in job["borrowed"] if not name.startswith("snakemake")], job
+        assert not [name for name in job["borrowed"] if not name.startswith(MAY_BORROW)], job
         assert job["library"] == str(folder / "scripts/groundhum/__init__.py")
