@@ -16,7 +16,7 @@ export OPENBLAS_NUM_THREADS := 1
 unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: help install demo test test-slurm test-packaging test-envs lint format docs pins
-.PHONY: benchmark benchmark-large
+.PHONY: test-growth benchmark benchmark-large
 
 help: ## List the targets
 	@sed -n 's/^\([a-z-]*\):.*## /\1|/p' Makefile | awk -F'|' '{printf "make %-15s %s\n", $$1, $$2}'
@@ -29,6 +29,9 @@ demo: $(INSTALLED) ## Run the workflow on a simulated array
 
 test: $(INSTALLED) ## Run the tests that need neither root nor a network
 	$(PYTEST) -n $(CORES) --dist loadfile
+
+test-growth: $(INSTALLED) ## Add days, stations and files to one project, and compare with clean runs
+	$(PYTEST) -m growth tests/workflow
 
 test-slurm: $(INSTALLED) ## Run the workflow on a one-node Slurm, with faults (needs root)
 	$(PYTEST) -m slurm tests/cluster

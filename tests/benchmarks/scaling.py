@@ -30,10 +30,10 @@ def compare(what, small, large):
 
 
 def main():
-    short, long = (run(48, days, days_per_block=4) for days in (4, 40))
+    short, long = (run(24, days, days_per_block=4) for days in (4, 40))
     compare("days", short, long)
     compare("pairs", *(run(stations, 1, stations_per_group=64) for stations in (128, 404)))
-    both, _ = run(48, 40, cores=2, days_per_block=4)
+    both, _ = run(24, 40, cores=2, days_per_block=4)
     verdict("throughput of two cores over one", long[0].wall_s / both.wall_s, 1.7)
 
 

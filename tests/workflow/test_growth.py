@@ -10,6 +10,8 @@ from same_results import assert_same_results
 from workflows import snakemake
 from written_archives import WITHOUT_REPORT
 
+pytestmark = pytest.mark.growth
+
 # With blocks of two days: the first day alone, then the second and third, then the fourth.
 FIRST, MIDDLE, LAST = "2021-02-28", "2021-03-02", "2021-03-04"
 TABLES = ("skipped", "dispersion", "dvv")

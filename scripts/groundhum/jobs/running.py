@@ -46,8 +46,11 @@ def run(main: Callable[[Job], None], script_globals: dict[str, Any]) -> None:
     except GroundhumError as error:
         log.error("%s", error)
         sys.exit(f"\ngroundhum: {error}\n")
-    except BaseException:
+    except BaseException as error:
         log.exception("failed")
+        # HDF5 reports a full disk as several types of error, and again on closing the file.
+        if cause := re.search("No space left on device|Disk quota exceeded", str(error)):
+            sys.exit(f"\ngroundhum: {cause[0]}. Make room, and run the same command again.\n")
         raise
     log.info("finished in %.2f s of CPU, with %.0f MB at most", time.process_time(), _peak_mb())
 

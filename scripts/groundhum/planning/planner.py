@@ -1,6 +1,5 @@
 """Make the plan from the config, the station list and the last run's plan."""
 
-import contextlib
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
@@ -31,7 +30,7 @@ from groundhum.planning.groups import (
     spacing_and_aperture,
 )
 from groundhum.planning.imports import account_for_imports, plan_imports
-from groundhum.planning.plan import ArchiveState, Inventory, Plan
+from groundhum.planning.plan import Inventory, Plan
 from groundhum.planning.product import window_grid
 from groundhum.planning.registry import stage_settings
 from groundhum.stations.clocks import read_clock_table
@@ -109,9 +108,15 @@ def _attach_account(plan: Plan, waveforms: Mapping[str, Stamp]) -> None:
 
 
 def _previous_plan(plan: Plan) -> Plan:
-    with contextlib.suppress(FileNotFoundError):
+    try:
         return Plan.load(plan.config.results)
-    return Plan(config=plan.config, inventory=Inventory(), archive=ArchiveState())
+    except FileNotFoundError:
+        return Plan(config=plan.config, inventory=Inventory())
+    except ValueError:
+        raise GroundhumError(
+            f"{plan.path(layout.PLAN)} cannot be read. Restore it, or delete the folder that holds "
+            "it to have everything made anew."
+        ) from None
 
 
 def _look_at_array(
