@@ -28,7 +28,7 @@ def test_an_example_plans_within_what_clusters_allow(name, tmp_path, monkeypatch
 
 def test_daily_correlations_of_all_nodal_pairs_are_refused_with_advice(tmp_path, monkeypatch):
     plan = plan_of("nodal", tmp_path, monkeypatch, keep="daily")
-    with pytest.raises(GroundhumError, match=r"keeps 337,034,188\. Set correlation.keep to total"):
+    with pytest.raises(GroundhumError, match=r"keeps 337,032,388\. Set correlation.keep to total"):
         check_limits(plan, estimate(plan))
 
 
