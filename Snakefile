@@ -38,7 +38,7 @@ rule all:
 
 
 onstart:
-    plan.save()
+    session.begin(plan)
 
 
 onsuccess:

@@ -13,6 +13,14 @@ def test_no_data_in_the_dates(tmp_path):
     assert not (tmp_path / "results" / "report.html").exists()
 
 
+def test_an_archive_that_is_not_there_can_be_planned_for_but_not_run(tmp_path):
+    delayed_noise.write_stations(tmp_path, "AB")
+    dry_run, run = (snakemake(tmp_path, delayed_noise.config(1), *flags) for flags in (["-n"], []))
+    assert dry_run.status == 0 and dry_run.jobs["ground_motion"]
+    assert "1 problem" in run.message and "no waveform files were found" in run.message
+    assert not run.jobs and not (tmp_path / "results").exists()
+
+
 def test_no_two_stations_record_at_once(tmp_path):
     delayed_noise.write_stations(tmp_path, "AB")
     delayed_noise.write_day(tmp_path, "A", 0, hours=(0, 10))

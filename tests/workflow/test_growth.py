@@ -105,7 +105,7 @@ def test_new_products_correlate_nothing_again_even_without_the_intermediates(pro
     assert {name.split("/")[0] for name in project.run()} == {"psd", "stationarity", "work"}
     project.config["dvv"]["bands"].append([0.05, 0.2])
     project.config["dispersion"] = {"frequencies": [0.2, 0.3], "velocity": [500, 2000]}
-    assert not project.run()
+    assert all(name.startswith("work/sums/dvv/") for name in project.run())
     assert set(project.results.table("dvv").band_min_hz) == {0.05, 0.1}
 
 

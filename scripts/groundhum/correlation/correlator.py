@@ -17,7 +17,7 @@ OVERSAMPLING = 2
 KERNEL_WIDTH = 8
 KERNEL_SHARPNESS = 2.3 * KERNEL_WIDTH
 # The products of one slab of frequencies should stay in the cache.
-SLAB_BYTES = 2**20
+SLAB_BYTES = 2**19
 
 
 class LagGrid:
@@ -74,7 +74,7 @@ class Correlator:
     def __init__(self, grid: LagGrid, channels_a: int, channels_b: int) -> None:
         self._grid = grid
         self._sums = np.zeros((grid.size, channels_a, channels_b), np.complex64)
-        slab = int(np.clip(SLAB_BYTES // (8 * channels_a * channels_b), 32, 256))
+        slab = int(np.clip(SLAB_BYTES // (8 * channels_a * channels_b), 16, 256))
         self._products = np.empty((slab, channels_a, channels_b), np.complex64)
 
     def add(self, first_bin: int, a: NDArray[np.complex64], b: NDArray[np.complex64]) -> None:
@@ -82,7 +82,9 @@ class Correlator:
         sums = self._sums.view(np.float32).reshape(self._grid.size, -1)
         for first in range(0, a.shape[1], len(self._products)):
             slab = slice(first, first + len(self._products))
-            left, right = a[:, slab].conj().transpose(1, 0, 2), b[:, slab].transpose(1, 2, 0)
+            # Each frequency's matrix is made compact: rows far apart would share a cache set.
+            left = np.conjugate(a[:, slab].swapaxes(0, 1), order="C")
+            right = np.ascontiguousarray(b[:, slab].swapaxes(0, 1)).swapaxes(1, 2)
             products = np.matmul(left, right, out=self._products[: len(left)])
             rows, matrix = self._grid.thinning(first_bin + first, first_bin + first + len(left))
             sums[rows] += matrix @ products.view(np.float32).reshape(len(left), -1)

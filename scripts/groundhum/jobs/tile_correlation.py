@@ -146,8 +146,8 @@ class TileCorrelation:
     def _rectangles(self, pairs: slice) -> Iterator[_Rectangle]:
         axes = len(self._axes)
         sides = self._left[pairs], self._right[pairs]
-        # Within one group only a triangle is wanted, and smaller squares waste less of it.
-        side = max(1, SIDE // axes // (2 if len(self._files) == 1 else 1))
+        # Smaller squares would waste less of a group's triangle, but run at half the speed.
+        side = max(1, SIDE // axes)
         cells = [2 * (self._slot[stations] // side) + self._file[stations] for stations in sides]
         cell = cells[0] * (cells[1].max() + 1) + cells[1]
         for number in np.unique(cell):

@@ -78,6 +78,7 @@ class Plan(BaseModel):
     trace_map: dict[str, Any] = {}
     response_files: dict[str, tuple[str, str]] = {}
     imports: dict[str, str] = {}
+    absent_data: list[str] = []
     account_digest: str = ""
     velocity_range: tuple[float, float] = (0, 0)
     # Files that jobs read, by path within the results folder. They are written with the plan.

@@ -71,6 +71,7 @@ def make_plan(
     absences = [problem("data.waveforms", pattern, cause) for pattern in absent]
     if problems or (absences and not allow_no_files):
         raise refusal(problems + absences)
+    plan.absent_data = absences
     plan.warnings += [("", absence) for absence in absences]
     for product in registry.in_run(config):
         plan.warnings += [("", warning) for warning in product.warnings(config, facts)]

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from groundhum.config.parsing import read_config_file
+from groundhum.config.parsing import read_config_file, refusal
 from groundhum.errors import GroundhumError
 from groundhum.planning.generations import absorb_changes
 from groundhum.planning.plan import Plan
@@ -23,9 +23,16 @@ def start(workflow: Any, config: Mapping[str, Any]) -> Plan:
         values, files = _config_values(config, workflow.overwrite_configfiles, workflow.basedir)
         if not workflow.is_main_process:
             return Plan.load(values.get("results") or "results")
-        return _plan(values, files, workflow.dryrun)
+        return _plan(values, files)
     except GroundhumError as error:
         sys.exit(f"groundhum: {error}")
+
+
+def begin(plan: Plan) -> None:
+    """A real run starts. Only now is it known that this is no dry run, which needs no waveforms."""
+    if plan.absent_data:
+        sys.exit(f"groundhum: {refusal(plan.absent_data)}")
+    plan.save()
 
 
 def final_target(plan: Plan, checkpoints: Any, dry_run: bool) -> str:
@@ -59,12 +66,12 @@ def _merged(base: Mapping[str, Any], over: Mapping[str, Any]) -> dict[str, Any]:
     return merged
 
 
-def _plan(values: Mapping[str, Any], files: Sequence[str], dry_run: bool) -> Plan:
+def _plan(values: Mapping[str, Any], files: Sequence[str]) -> Plan:
     # Imported here, as a cluster job needs none of it.
     from groundhum.planning.estimate import check_limits, estimate
     from groundhum.planning.planner import make_plan
 
-    plan = make_plan(values, files, allow_no_files=dry_run)
+    plan = make_plan(values, files, allow_no_files=True)
     total = estimate(plan)
     lines = [
         f"warning: {text}"
