@@ -10,6 +10,8 @@ TAPER_FRACTION = 0.1
 # Samples may be missing from this share of each end, where the taper has all but removed them.
 # A day file that starts a moment after midnight then keeps its first window.
 FORGIVEN_FRACTION = 0.001
+# Overlapping windows of a whole day at a high rate would take gigabytes.
+SAMPLES_AT_ONCE = 2**20
 
 
 def periodograms(
@@ -21,9 +23,12 @@ def periodograms(
     """
     length = windows.shape[-1]
     taper = cosine_taper(length, TAPER_FRACTION)
-    tapered = windows * taper
-    if edge := int(FORGIVEN_FRACTION * length):
-        np.nan_to_num(tapered[:, :edge], copy=False)
-        np.nan_to_num(tapered[:, -edge:], copy=False)
-    amplitude = np.abs(rfft(tapered)[:, bins]).astype(np.float64)
+    edge, step = int(FORGIVEN_FRACTION * length), max(1, SAMPLES_AT_ONCE // length)
+    amplitude = np.empty((len(windows), len(range(length // 2 + 1)[bins])))
+    for first in range(0, len(windows), step):
+        tapered = windows[first : first + step] * taper
+        if edge:
+            np.nan_to_num(tapered[:, :edge], copy=False)
+            np.nan_to_num(tapered[:, -edge:], copy=False)
+        amplitude[first : first + step] = np.abs(rfft(tapered, bins=bins))
     return amplitude**2 * (2 / (sampling_rate * np.sum(taper.astype(float) ** 2)))
