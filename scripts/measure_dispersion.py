@@ -16,7 +16,7 @@ def main(job: Job) -> None:
     sides: list[Side] = ["folded"] if folded else ["causal", "acausal"]
     lineage = tile.settings | {"dispersion": settings}
     with create_table(job.output.table, "dispersion", lineage) as append:
-        for chosen in with_progress(tile.slices(2**23), "slices"):
+        for chosen in with_progress(tile.slices(), "slices"):
             rows, stacks = tile.rows[chosen], tile.correlations(chosen)[:, 0]
             for side in sides:
                 picks = group_velocities(

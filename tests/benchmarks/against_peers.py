@@ -108,12 +108,14 @@ def further_pair_days(archive, one_day, theirs):
     # This run leaves the window spectra, so that the timed ones redo only the pairs and the report.
     groundhum(folder, config(archive, archive.days, masters=["XX.S0001"]))
     for keep, target in ("daily", 70), ("total", 250):
-        gather, every = (
-            groundhum(folder, config(archive, archive.days, keep=keep, masters=masters))
-            for masters in (["XX.S0000"], [])
-        )
-        ours = (every.cpu_s - gather.cpu_s) / pairs / archive.days
+        # A difference of two short runs is noisy, so it is the median of three.
+        seconds = [
+            groundhum(folder, config(archive, archive.days, keep=keep, masters=masters)).cpu_s
+            for masters in 3 * [["XX.S0000"], []]
+        ]
+        ours = np.median(np.diff(seconds)[::2]) / pairs / archive.days
         print(f"  groundhum {1e3 * ours:.3f} ms with keep: {keep}, over {archive.days} days")
+        print(f"    a gather and all pairs, in turn: {np.round(seconds, 1)} s")
         verdict(f"each further pair-day, keep: {keep}: times faster", per_pair / ours, target)
     return per_pair
 

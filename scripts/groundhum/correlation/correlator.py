@@ -7,6 +7,9 @@ the correlation by the kernel's transform, which is divided out after one short 
 The kernel is the "exponential of semicircle" of Barnett, Magland and af Klinteberg (2019).
 """
 
+import math
+from typing import ClassVar
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -17,7 +20,9 @@ OVERSAMPLING = 2
 KERNEL_WIDTH = 8
 KERNEL_SHARPNESS = 2.3 * KERNEL_WIDTH
 # The products of one slab of frequencies should stay in the cache.
-SLAB_BYTES = 2**19
+SLAB_BYTES = 2**18
+USUAL_WINDOWS = 24
+CACHE_LINE_BYTES = 64
 
 
 class LagGrid:
@@ -69,33 +74,76 @@ class LagGrid:
 
 
 class Correlator:
-    """Sums a(t) b(t + lag) over windows, for every channel of A with every channel of B."""
+    """Sums a(t) b(t + lag) over windows, for every channel of A with every channel of B.
+
+    Read as real vectors, A . B is the real part of conj(A) B and iA . B its imaginary part. BLAS
+    has kernels for small real matrices that copy nothing, and outrun its complex ones.
+    """
+
+    _TURNS: ClassVar[tuple[complex, ...]] = (1, 1j)
 
     def __init__(self, grid: LagGrid, channels_a: int, channels_b: int) -> None:
         self._grid = grid
-        self._sums = np.zeros((grid.size, channels_a, channels_b), np.complex64)
-        slab = int(np.clip(SLAB_BYTES // (8 * channels_a * channels_b), 16, 256))
-        self._products = np.empty((slab, channels_a, channels_b), np.complex64)
+        shape = len(self._TURNS) * channels_a, channels_b
+        self._sums = _aligned(grid.size, *shape)
+        slab = np.clip(SLAB_BYTES // (4 * (shape[0] + 2 * USUAL_WINDOWS) * shape[1]), 16, 256)
+        self._products = _aligned(int(slab), *shape)
+        self.clear()
 
     def add(self, first_bin: int, a: NDArray[np.complex64], b: NDArray[np.complex64]) -> None:
         """Add spectra of shape (channels, bins, windows) that begin at the grid's `first_bin`."""
-        sums = self._sums.view(np.float32).reshape(self._grid.size, -1)
-        for first in range(0, a.shape[1], len(self._products)):
-            slab = slice(first, first + len(self._products))
-            # Each frequency's matrix is made compact: rows far apart would share a cache set.
-            left = np.conjugate(a[:, slab].swapaxes(0, 1), order="C")
-            right = np.ascontiguousarray(b[:, slab].swapaxes(0, 1)).swapaxes(1, 2)
-            products = np.matmul(left, right, out=self._products[: len(left)])
-            rows, matrix = self._grid.thinning(first_bin + first, first_bin + first + len(left))
-            sums[rows] += matrix @ products.view(np.float32).reshape(len(left), -1)
+        sums = self._sums.reshape(self._grid.size, -1)
+        step, height, width = self._products.shape
+        left, right = _aligned(height, step, 2 * a.shape[2]), _aligned(step, 2 * a.shape[2], width)
+        turned = np.split(left.view(np.complex64), len(self._TURNS))
+        for first in range(0, a.shape[1], step):
+            slab, bins = slice(first, first + step), min(step, a.shape[1] - first)
+            for turn, rows in zip(self._TURNS, turned, strict=True):
+                np.multiply(a[:, slab], np.complex64(turn), out=rows[:, :bins])
+            # Read straight, and not across, so that the processor can fetch ahead.
+            right[:bins] = b[:, slab].copy().view(np.float32).transpose(1, 2, 0)
+            products = self._products[:bins]
+            np.matmul(left.swapaxes(0, 1)[:bins], right[:bins], out=products)
+            coarse, matrix = self._grid.thinning(first_bin + first, first_bin + first + bins)
+            sums[coarse] += matrix @ products.reshape(bins, -1)
 
     def correlations(self, a: NDArray[np.int64], b: NDArray[np.int64]) -> NDArray[np.float32]:
         """The sums so far for these pairs of channels, (pairs, lags)."""
-        flat = self._sums.reshape(self._grid.size, -1)
-        return self._grid.to_lags(flat.take(a * self._sums.shape[2] + b, axis=1).T)
+        thinned = np.empty((len(a), self._grid.size), np.complex64)
+        thinned.real, thinned.imag = self._parts(a, b)
+        return self._grid.to_lags(thinned)
 
     def clear(self) -> None:
         self._sums[:] = 0
+
+    def _parts(self, a: NDArray[np.int64], b: NDArray[np.int64]) -> list[NDArray[np.float32]]:
+        return [self._elements(rows, b) for rows in (a, a + self._sums.shape[1] // 2)]
+
+    def _elements(self, rows: NDArray[np.int64], columns: NDArray[np.int64]) -> NDArray[np.float32]:
+        flat = self._sums.reshape(self._grid.size, -1)
+        return flat.take(rows * self._sums.shape[2] + columns, axis=1).T
+
+
+class SelfCorrelator(Correlator):
+    """The same for a set of channels with itself, in half the work.
+
+    The matrix's real part is symmetric and its imaginary part antisymmetric, so their mean, one
+    real matrix, holds both.
+    """
+
+    _TURNS = (0.5 + 0.5j,)
+
+    def _parts(self, a: NDArray[np.int64], b: NDArray[np.int64]) -> list[NDArray[np.float32]]:
+        forth, back = self._elements(a, b), self._elements(b, a)
+        return [forth + back, forth - back]
+
+
+def _aligned(*shape: int) -> NDArray[np.float32]:
+    """Empty, and starting on a cache line, which numpy's own arrays do not: a quarter faster."""
+    size = 4 * math.prod(shape)
+    spare = np.empty(size + CACHE_LINE_BYTES, np.uint8)
+    first = -spare.ctypes.data % CACHE_LINE_BYTES
+    return spare[first : first + size].view(np.float32).reshape(shape)
 
 
 def _kernel(offsets: NDArray[np.float64]) -> NDArray[np.float64]:

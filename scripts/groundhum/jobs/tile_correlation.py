@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from groundhum.correlation.components import axis_weights
-from groundhum.correlation.correlator import Correlator, LagGrid
+from groundhum.correlation.correlator import Correlator, LagGrid, SelfCorrelator
 from groundhum.correlation.pairs import is_named, oriented_pairs
 from groundhum.correlation.spectra import Transform
 from groundhum.geometry import paths_between
@@ -126,8 +126,8 @@ class TileCorrelation:
         self.rows = Rows(stations, self._components, a, b, component, distances)
         # One product serves a pair both ways round, unless A and B were treated differently.
         # Keeping masters on the left keeps the product of a gather narrow.
-        reversible = not masters and self._transform.method != "deconvolution"
-        self._reversed = (self._a > self._b) & reversible
+        self._reversible = not masters and self._transform.method != "deconvolution"
+        self._reversed = (self._a > self._b) & self._reversible
         self._left = np.where(self._reversed, self._b, self._a)
         self._right = np.where(self._reversed, self._a, self._b)
 
@@ -146,7 +146,6 @@ class TileCorrelation:
     def _rectangles(self, pairs: slice) -> Iterator[_Rectangle]:
         axes = len(self._axes)
         sides = self._left[pairs], self._right[pairs]
-        # Smaller squares would waste less of a group's triangle, but run at half the speed.
         side = max(1, SIDE // axes)
         cells = [2 * (self._slot[stations] // side) + self._file[stations] for stations in sides]
         cell = cells[0] * (cells[1].max() + 1) + cells[1]
@@ -157,26 +156,28 @@ class TileCorrelation:
                 slice(axes * int(slots.min()), axes * int(slots.max() + 1))
                 for slots in (self._slot[left], self._slot[right])
             )
-            correlator = Correlator(
-                self._grid, rows.stop - rows.start, columns.stop - columns.start
-            )
             files = int(self._file[left[0]]), int(self._file[right[0]])
+            kind = Correlator
+            if self._reversible and files[0] == files[1] and columns.start < rows.stop:
+                rows = columns = slice(rows.start, columns.stop)
+                kind = SelfCorrelator
+            correlator = kind(self._grid, rows.stop - rows.start, columns.stop - columns.start)
             yield _Rectangle(members + pairs.start, files, (rows, columns), correlator)
 
     def _add(self, rectangles: Sequence[_Rectangle], batch: int) -> None:
         """Read the batch's spectra once, a band at a time, and feed every rectangle."""
-        datasets = [file.spectra(batch) for file in self._files]
-        roles, _, bins, windows = datasets[0].shape
+        roles, _, bins, windows = self._files[0].shape(batch)
         needed: dict[tuple[int, int], list[int]] = defaultdict(list)
         for rectangle in rectangles:
             for side, channels in enumerate(rectangle.channels):
                 needed[rectangle.files[side], side % roles] += [channels.start, channels.stop]
         ranges = {source: slice(min(edges), max(edges)) for source, edges in needed.items()}
         channels_read = sum(span.stop - span.start for span in ranges.values())
-        band = 2 ** max(5, int(np.log2(READ_BYTES / (8 * windows * channels_read))))
+        # An odd multiple of a slab: at a power of two, all channels would share one cache set.
+        band = 16 * (READ_BYTES // (16 * 8 * windows * channels_read) | 1)
         for first in range(0, bins, band):
             spectra = {
-                (file, role): datasets[file][role, span, first : first + band]
+                (file, role): self._files[file].band(batch, role, span, slice(first, first + band))
                 for (file, role), span in ranges.items()
             }
             for rectangle in rectangles:

@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 from groundhum.store import hdf5
 from groundhum.store.hdf5 import Stations
 
-BYTES_AT_ONCE = 2**25
+BYTES_AT_ONCE = 2**23
 
 
 @dataclass(frozen=True)

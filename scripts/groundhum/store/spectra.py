@@ -7,6 +7,7 @@ run over the axes of each station in /present. There is one role, or two (as A, 
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -60,6 +61,7 @@ class SpectraFile:
     def __init__(self, path: Path | str) -> None:
         file = hdf5.open_file(path)
         self._batches = file["batches"]
+        self._spectra = cache(lambda batch: self._batches[f"{batch}/spectra"])
         self.stations = hdf5.stations_of(file)
         self.settings = hdf5.settings_of(file)
         self.present: NDArray[np.int64] = file["present"][()]
@@ -70,5 +72,14 @@ class SpectraFile:
     def usable(self, batch: int) -> NDArray[np.bool_]:
         return np.asarray(self._batches[f"{batch}/usable"][()])
 
-    def spectra(self, batch: int) -> h5py.Dataset:
-        return self._batches[f"{batch}/spectra"]
+    def shape(self, batch: int) -> tuple[int, ...]:
+        return tuple(self._spectra(batch).shape)
+
+    def band(self, batch: int, role: int, channels: slice, bins: slice) -> NDArray[np.complex64]:
+        """(channels, bins, windows)."""
+        dataset = self._spectra(batch)
+        # Plain indexing would fill its array with zeros first.
+        width = len(range(*bins.indices(dataset.shape[2])))
+        values = np.empty((channels.stop - channels.start, width, dataset.shape[3]), np.complex64)
+        dataset.read_direct(values, np.s_[role, channels, bins])
+        return values
