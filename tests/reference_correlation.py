@@ -13,8 +13,8 @@ def half_cosine(x, zero_at, one_at):
     return np.sin(np.pi / 2 * np.clip((x - zero_at) / (one_at - zero_at), 0, 1)) ** 2
 
 
-def prepare(window, rate, whiten):
-    """One window (axes, samples), tapered and, with a band, whitened."""
+def prepare(window, rate, whiten, bins=1):
+    """One window (axes, samples), tapered and, with a band, whitened over an odd number of bins."""
     length = window.shape[-1]
     tapered = window.astype(float) * taper(length)
     if whiten is None:
@@ -23,8 +23,12 @@ def prepare(window, rate, whiten):
     shape = half_cosine(f, 0.8 * whiten[0], whiten[0])
     shape *= half_cosine(f, min(1.2 * whiten[1], rate / 2), whiten[1])
     spectra = np.fft.rfft(tapered)
-    white = np.fft.irfft(spectra / np.linalg.norm(spectra, axis=0) * shape, length)
-    return white / np.sqrt(np.mean(np.sum(white**2, axis=0))) * taper(length)
+    size = np.linalg.norm(spectra, axis=0)
+    mirrored = np.pad(size[shape > 0] ** 2, bins // 2, "symmetric")
+    rms = np.sqrt(np.convolve(mirrored, np.ones(bins) / bins, "valid"))
+    size[shape > 0] = np.maximum(rms, size[shape > 0] / 2.5)
+    flat = np.fft.irfft(shape, length)
+    return np.fft.irfft(spectra / size * shape, length) / np.sqrt(np.mean(flat**2)) * taper(length)
 
 
 def lagged_mean(a, b, max_lag):
@@ -32,10 +36,12 @@ def lagged_mean(a, b, max_lag):
     return np.correlate(np.pad(b, max_lag), a, "valid") / len(a)
 
 
-def correlate(a, b, rate, length, max_lag, whiten, step=None):
+def correlate(a, b, rate, length, max_lag, whiten, step=None, bins=1):
     """The mean over the windows of two single-axis records in which neither has a NaN."""
     each = [
-        lagged_mean(*(prepare(x[None, i : i + length], rate, whiten)[0] for x in (a, b)), max_lag)
+        lagged_mean(
+            *(prepare(x[None, i : i + length], rate, whiten, bins)[0] for x in (a, b)), max_lag
+        )
         for i in range(0, len(a) - length + 1, step or length)
         if not np.isnan(a[i : i + length] + b[i : i + length]).any()
     ]

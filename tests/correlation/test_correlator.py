@@ -15,7 +15,7 @@ def fast(transform, a, b):
     """The mean lagged product of windows (windows, samples)."""
     as_a, as_b = transform.spectra(a[None])[0], transform.spectra(b[None])[-1]
     correlator = Correlator(LagGrid(transform.padded, transform.bins, transform.max_lag), 1, 1)
-    correlator.add(0, as_a.transpose(0, 2, 1), as_b.transpose(0, 2, 1))
+    correlator.add(0, *(np.ascontiguousarray(s.transpose(0, 2, 1)) for s in (as_a, as_b)))
     return correlator.correlations(np.array([0]), np.array([0]))[0] / a.size
 
 
@@ -25,13 +25,18 @@ def fast(transform, a, b):
     lag_share=st.floats(0.001, 0.99),
     whiten=st.sampled_from([None, (0.1, 2.0), (0.5, 0.7), (0.02, 2.4)]),
     scale=st.sampled_from([1e-9, 1, 1e6]),
+    bins=st.sampled_from([1, 7]),
 )
-def test_matches_the_direct_sum_even_where_there_is_no_signal(length, lag_share, whiten, scale):
+def test_matches_the_direct_sum_even_where_there_is_no_signal(
+    length, lag_share, whiten, scale, bins
+):
     a, b = (scale * (np.random.default_rng(length).normal(size=(2, 3, length)) + 0.3)).astype("f4")
     max_lag = max(5, int(lag_share * length))
-    pairs = ([prepare(x[None], 5, whiten)[0] for x in pair] for pair in zip(a, b, strict=True))
+    pairs = (
+        [prepare(x[None], 5, whiten, bins)[0] for x in pair] for pair in zip(a, b, strict=True)
+    )
     expected = np.mean([lagged_mean(*pair, max_lag) for pair in pairs], axis=0)
-    found = fast(Transform(5, length, max_lag, whiten=whiten), a, b)
+    found = fast(Transform(5, length, max_lag, whiten=whiten, smoothing=bins * 5 / length), a, b)
     assert np.abs(found - expected).max() < 1e-5 * np.abs(expected).max()
 
 
@@ -73,6 +78,29 @@ def test_smoothed_whitening_keeps_the_echo_that_plain_whitening_removes():
     )
     assert abs(plain[220]) < 0.02
     assert smooth[220] / smooth[120] == pytest.approx(0.5 / 1.25, abs=0.03)
+
+
+def test_smoothed_whitening_finds_more_of_a_weak_wave():
+    """Phases alone keep pi / 4 of a small coherence."""
+    wave, *own = np.random.default_rng(6).normal(size=(3, 40, 18000)).astype("f4")
+    a, b = (wave + 3 * noise for noise in own)
+    plain, smooth = (
+        fast(Transform(5, 18000, 50, whiten=(0.2, 2.0), smoothing=width), a, b)[50] / 0.97
+        for width in (0, 20 / 3600)
+    )
+    assert smooth == pytest.approx(0.1, rel=0.04)
+    assert plain / smooth == pytest.approx(np.pi / 4, rel=0.04)
+
+
+@pytest.mark.parametrize("height", [0.3, 3, 100])
+def test_smoothed_whitening_does_not_let_a_machine_ring(height):
+    hum = height * np.sin(2 * np.pi * 0.8123 * np.arange(18000) / 5)
+    a, b = (np.random.default_rng(7).normal(size=(2, 24, 18000)) + hum).astype("f4")
+    plain, smooth = (
+        fast(Transform(5, 18000, 600, whiten=(0.2, 2.0), smoothing=width), a, b)[900:].std()
+        for width in (0, 20 / 3600)
+    )
+    assert smooth < 1.5 * plain
 
 
 def test_autocorrelations_are_unwhitened_and_one_at_zero_lag():

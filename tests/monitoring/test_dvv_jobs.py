@@ -32,18 +32,18 @@ def test_piton_stretched_by_known_amounts(recorded, tmp_path):
     (path,) = recorded("piton").folder.glob("intermediates/motion/*/*/*.h5")
     with h5py.File(path) as file:
         day = np.array([station[0] for station in file["motion"].values()])
-    percents = [0, -0.2, -0.1, -0.05, 0.05, 0.1, 0.2]
+    percents = [0, -0.2, -0.15, -0.1, -0.05, 0.05, 0.1, 0.15, 0.2]
     motion = np.concatenate([played_faster(day, percent) for percent in percents], axis=1)
     dvv = {"methods": METHODS, "reference": ["2021-03-01"] * 2}
     chain = Chain(tmp_path, motion, 5.0, [(0, 0), (4100, 0), (170, 4050)], dvv=dvv)
-    chain.configure(correlation={"whiten_smoothing": 0.01}).correlate(pairs=True).measure()
+    chain.correlate(pairs=True).measure()
     for method in METHODS:
         mean = chain.read("mean", method=method)
         plain = chain.read(method=method).groupby("time").dvv_percent.mean()
         assert (mean.pairs == 3).all()
         np.testing.assert_allclose([mean.dvv_percent, plain], [percents] * 2, atol=0.025)
     # Whitening bin by bin gives each resampled day noise of its own, which the error must cover.
-    chain.configure().correlate(pairs=True).measure()
+    chain.configure(correlation={"whiten_smoothing": 0}).correlate(pairs=True).measure()
     for method in METHODS:
         mean = chain.read("mean", method=method)
         assert (np.abs(mean.dvv_percent - percents) < 2 * mean.error_percent).all()

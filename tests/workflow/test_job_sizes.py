@@ -40,7 +40,7 @@ def test_stacks_match_a_direct_sum_over_the_stored_ground_motion(whole):
         }
     for a, b in ("XX.A", "XX.D"), ("XX.C", "XX.B"):
         expected, windows = reference_correlation.correlate(
-            motion[a], motion[b], 1, 3600, 60, (0.05, 0.35), step=1800
+            motion[a], motion[b], 1, 3600, 60, (0.05, 0.35), step=1800, bins=21
         )
         found = whole.stack(a, b)
         assert found.attrs["windows"] == windows

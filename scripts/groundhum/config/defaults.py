@@ -18,6 +18,7 @@ LAGS = (1.0, 2.0, 5.0, 10.0, 20.0, 30.0, 60.0, 120.0, 200.0, 300.0, 600.0, 1200.
 FEWEST_WINDOWS = 10
 FEWEST_PERIODS = 10
 TOP_SHARE_OF_RATE = 0.4
+SMOOTHED_BINS = 20
 
 
 @dataclass(frozen=True)
@@ -130,6 +131,9 @@ def _fill_correlation(
     if needed > max_lag:
         max_lag = min(max(needed, _step_up(LAGS, needed)), 0.9 * correlation.window)
     correlation.adapt("max_lag", max_lag)
+    # Narrow enough to flatten every peak of the spectrum that could ring within the lags.
+    smoothing = min(SMOOTHED_BINS / correlation.window, 1 / correlation.max_lag)
+    correlation.adapt("whiten_smoothing", smoothing if correlation.method == "correlation" else 0)
 
 
 def _step_up(steps: Sequence[float], at_least: float) -> float:

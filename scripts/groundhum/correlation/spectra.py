@@ -17,14 +17,16 @@ RAMP = 0.2
 # The taper spreads a whitened window's spectrum. This many of its own widths hold all of that.
 GUARD_WIDTHS = 3
 SAMPLES_AT_ONCE = 2**18
+# No bin is left higher than this over its neighbours' rms, which holds a machine's line down.
+LINE_LIMIT = 2.5
 
 
 @dataclass(frozen=True)
 class Transform:
     """How windows of `length` samples become spectra that are good for lags up to `max_lag`.
 
-    `whiten` is a band in Hz, `smoothing` the width in Hz over which amplitudes are averaged before
-    they divide a spectrum, and `water_level` a share of the band's mean power.
+    `whiten` is a band in Hz, `smoothing` the width in Hz over which power is averaged before
+    its root divides a spectrum, and `water_level` a share of the band's mean power.
     """
 
     sampling_rate: float
@@ -96,7 +98,7 @@ class Transform:
         for other in spectra[1:]:
             amplitude = np.hypot(amplitude, np.abs(other))
         if (width := round(self.smoothing * self.length / self.sampling_rate)) > 1:
-            amplitude = running_mean(amplitude, width)
+            amplitude = np.maximum(_running_rms(amplitude, width), amplitude / LINE_LIMIT)
         if self.method != "correlation":
             mean_power = np.square(amplitude, dtype=float).mean(axis=-1, keepdims=True)
             amplitude = np.hypot(amplitude, np.sqrt(self.water_level * mean_power).astype("f4"))
@@ -126,3 +128,9 @@ class Transform:
         """The band's shape, scaled to give a whitened window a mean square of one."""
         shape = self._band_shape[slice(*self._whitened_bins)]
         return (shape * self.length / np.sqrt(2 * np.sum(shape**2))).astype(np.float32)
+
+
+def _running_rms(amplitude: NDArray[np.float32], width: int) -> NDArray[np.float32]:
+    # Scaled first, since the square of a ground velocity can be too small for single precision.
+    scale = np.maximum(amplitude.max(axis=-1, keepdims=True), np.finfo(np.float32).tiny)
+    return np.sqrt(running_mean(np.square(amplitude / scale), width)) * scale

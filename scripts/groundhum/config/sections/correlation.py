@@ -28,8 +28,9 @@ class Correlation(Section):
         "The largest lag, each way.", "a slow wave's time over the longest path, plus a coda"
     )
     whiten: Range | None = adaptive("The band that is whitened, or null.", "preprocess.band")
-    whiten_smoothing: NotNegative = key(
-        0.0, "The width (Hz) over which amplitudes are averaged before they divide a spectrum."
+    whiten_smoothing: NotNegative = adaptive(
+        "The width (Hz) over which power is averaged for whitening; 0 whitens bin by bin.",
+        "20 / window, at most 1 / max_lag; 0 for the other methods",
     )
     method: Literal["correlation", "coherence", "deconvolution"] = key(
         "correlation", "coherence divides by both amplitude spectra, deconvolution by A's power."

@@ -24,7 +24,7 @@ from groundhum.times import DAY
 class Stacks(Product):
     name = "stacks"
     stages: ClassVar = {
-        "windows": 1,
+        "windows": 2,
         "correlation": 1,
         "autocorrelation": 1,
         "stack": 1,
