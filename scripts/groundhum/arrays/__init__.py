@@ -1,0 +1,1 @@
+"""The array as one antenna: cross-spectral matrices, beams, SPAC and the array's limits."""

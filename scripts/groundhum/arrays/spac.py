@@ -1,0 +1,259 @@
+"""Phase velocity and Q from coherency against offset: A J0(kr) exp(-kr / (2Q)).
+
+A is free. It takes up incoherent noise, and the linear part of the arcsine law of sign-bit
+records. The rest of that law lies at the nearest offsets, which are left out where others suffice.
+"""
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+from scipy.special import j0, j1
+
+from groundhum.arrays.multitaper import lag_window
+from groundhum.imaging.branch import follow_branch, slowness_grid
+
+# In wavelengths: the offsets that are fitted, and what an array needs to spare the nearest.
+NEAREST, FURTHEST, LONG_ARRAY = 0.4, 8.0, 2.0
+# With A free, the velocity rests on the first zero of J0, at 0.38. Offsets must all but reach it.
+SHORTEST_ARRAY = 0.35
+AMPLITUDES = (0.05, 1.1)
+TRIAL_QUALITIES = (np.inf, 15.0)
+FEWEST_OFFSETS = 5
+LEAST_EXPLAINED, MOST_ERROR, MOST_Q_ERROR = 0.5, 0.05, 0.5
+# The fit must lie this near the branch, as a share of its velocity.
+ON_BRANCH = 0.06
+SLOPE_REACH = 0.2
+# Q is far noisier than the velocity, and is fitted over this many times the band.
+Q_BANDWIDTHS = 3
+
+
+class Reason(IntEnum):
+    """Why a velocity is not selected. Before TOO_LONG, it is NaN."""
+
+    FIT = 0
+    NO_DATA = 1
+    ON_EDGE = 2
+    TOO_LONG = 3
+    ALIASED = 4
+    POOR_FIT = 5
+    OFF_BRANCH = 6
+    UNCERTAIN = 7
+
+
+REASONS = (
+    "",
+    "too few offsets have data",
+    "the best velocity is at an end of spac.velocity",
+    "the wave is too long for the array to resolve",
+    "the wave is too short for the offsets to sample",
+    "a Bessel function explains too little of the coherency",
+    "the best fit is off the continuous branch",
+    "the velocity's error is over 5%",
+)
+
+
+@dataclass(frozen=True)
+class Fit:
+    """At one frequency. `misfit` is the rms of what is left, over that of the coherency."""
+
+    phase_velocity_m_s: float = np.nan
+    error_m_s: float = np.nan
+    q: float = np.nan
+    q_error: float = np.nan
+    amplitude: float = np.nan
+    misfit: float = np.nan
+    group_velocity_m_s: float = np.nan
+    reason: int = Reason.NO_DATA
+
+
+def fitted_coherency(
+    fit: Fit, frequency: float, node_hz: float, offsets_m: np.ndarray, damped: bool = True
+) -> np.ndarray:
+    """A fit at `frequency`, carried along its curve to `node_hz`, without the tapers' effect."""
+    cycles = frequency / fit.phase_velocity_m_s + (node_hz - frequency) / fit.group_velocity_m_s
+    kr = 2 * np.pi * cycles * offsets_m
+    return fit.amplitude * j0(kr) * np.exp(-kr / (2 * fit.q) if damped and fit.q > 0 else 0)
+
+
+class SpacFitter:
+    """For gathers at these offsets and evenly spaced frequencies, from windows of `window_s`."""
+
+    def __init__(
+        self,
+        offsets_m: np.ndarray,
+        frequencies: np.ndarray,
+        velocity_range: tuple[float, float],
+        window_s: float,
+    ) -> None:
+        self.offsets_m, self.frequencies, self._range = offsets_m, frequencies, velocity_range
+        self._slowness = slowness_grid(velocity_range, 2 * FURTHEST)
+        self._lags_s = np.linspace(0, window_s, 512)
+        self._lag_window = lag_window(window_s, self._lags_s)
+
+    def branches(self, cross: np.ndarray, power: np.ndarray) -> np.ndarray:
+        """The phase slowness (gathers, frequencies) from sums (gathers, offsets, frequencies)."""
+        images = np.zeros((len(cross), len(self.frequencies), len(self._slowness)))
+        for row, frequency in enumerate(self.frequencies):
+            kr = 2 * np.pi * frequency * self._slowness[:, None] * self.offsets_m
+            sums, weights = cross[..., row].real, power[..., row]
+            energy = np.sum(sums**2 / np.maximum(weights, 1e-30), axis=1, keepdims=True) + 1e-30
+            rings = j0(kr)
+            for quality in TRIAL_QUALITIES:
+                model = rings * np.exp(-kr / (2 * quality))
+                along, size = sums @ model.T, weights @ (model**2).T + 1e-30
+                amplitude = np.clip(along / size, *AMPLITUDES)
+                explained = (2 * along - amplitude * size) * amplitude / energy
+                images[:, row] = np.maximum(images[:, row], explained)
+        images *= np.gradient(np.log(self.frequencies))[:, None]
+        shared = self.frequencies, self._slowness, 0.01
+        return np.array([follow_branch(image, *shared).slowness_s_m for image in images])
+
+    def fit(
+        self,
+        folds: np.ndarray,
+        power: np.ndarray,
+        branch: np.ndarray,
+        frequency: float,
+        bandwidth: float,
+    ) -> Fit:
+        """One gather's sums, (folds, offsets, frequencies), within a share of this frequency."""
+        slowness, group_slowness = self._local_curve(branch, frequency)
+        k, away = 2 * np.pi * frequency * slowness, self.frequencies - frequency
+        reach = max(bandwidth * frequency, 0.75 * (self.frequencies[1] - self.frequencies[0]))
+        have = power[:, np.abs(away) <= reach].any(axis=1)
+        waves = self.offsets_m * k / (2 * np.pi)
+        long_array = waves[have].max(initial=0) >= LONG_ARRAY
+        used = have & (waves <= FURTHEST)
+        if long_array and np.sum(used & (waves >= NEAREST)) >= 3 * FEWEST_OFFSETS:
+            used &= waves >= NEAREST
+        if used.sum() < FEWEST_OFFSETS:
+            return Fit(reason=Reason.ALIASED if have.sum() >= FEWEST_OFFSETS else Reason.NO_DATA)
+
+        def fit_band(width: float, shifts: np.ndarray) -> tuple[np.ndarray, np.ndarray, float]:
+            own = np.ix_(used, np.abs(away) <= width)
+            weights = np.maximum(power[own].ravel().astype(float), 1e-30)
+            offsets_m, shifts = (
+                v.ravel() for v in np.broadcast_arrays(self.offsets_m[own[0]], shifts[own[1]])
+            )
+            tapers = self._tapers(offsets_m * group_slowness)
+            bessel = _DampedBessel(offsets_m, shifts, tapers, weights / weights.sum())
+            coherency = folds.real[:, own[0], own[1]].reshape(len(folds), -1) / weights
+            return bessel.fit(coherency, k, long_array)
+
+        straight = 2 * np.pi * away * group_slowness
+        (amplitude, found_k, _), errors, misfit = fit_band(reach, straight)
+        velocity, quality, q_error = 2 * np.pi * frequency / found_k, np.nan, np.nan
+        if not self._range[0] * 1.01 < velocity < self._range[1] / 1.01:
+            return Fit(reason=Reason.ON_EDGE)
+        if long_array:
+            # Over this wider band the curve may bend, which would look like damping.
+            bent = 2 * np.pi * self.frequencies * branch - k
+            shifts = np.where(np.abs(bent - straight) < ON_BRANCH * k, bent, straight)
+            (*_, decay), (*_, decay_error), _ = fit_band(Q_BANDWIDTHS * reach, shifts)
+            if 0 < decay_error < MOST_Q_ERROR * decay:
+                quality, q_error = found_k / (2 * decay), found_k * decay_error / (2 * decay**2)
+        faults = {
+            Reason.TOO_LONG: waves[have].max() < SHORTEST_ARRAY,
+            Reason.ALIASED: found_k * _sampling_m(self.offsets_m[have]) > np.pi,
+            Reason.POOR_FIT: 1 - misfit**2 < LEAST_EXPLAINED,
+            Reason.OFF_BRANCH: abs(found_k / k - 1) > ON_BRANCH,
+            Reason.UNCERTAIN: not errors[1] <= MOST_ERROR * found_k,
+        }
+        reason = next((code for code, holds in faults.items() if holds), Reason.FIT)
+        error = velocity * errors[1] / found_k
+        quality, q_error = (np.nan, np.nan) if reason else (quality, q_error)
+        return Fit(velocity, error, quality, q_error, amplitude, misfit, 1 / group_slowness, reason)
+
+    def model(self, fit: Fit, frequency: float, node_hz: float) -> np.ndarray:
+        """What a fit at one frequency expects of each offset at another near it."""
+        tapers = self._tapers(self.offsets_m / fit.group_velocity_m_s)
+        return tapers * fitted_coherency(fit, frequency, node_hz, self.offsets_m)
+
+    def _tapers(self, lags_s: np.ndarray) -> np.ndarray:
+        return np.interp(lags_s, self._lags_s, self._lag_window)
+
+    def _local_curve(self, branch: np.ndarray, frequency: float) -> tuple[float, float]:
+        """The branch's phase and group slowness at a frequency."""
+        away = np.log(self.frequencies / frequency)
+        near = np.argsort(np.abs(away))[: max(4, np.sum(np.abs(away) < SLOPE_REACH))]
+        rises = np.log(branch[near] / branch[near, None]) / (away[near] - away[near, None] + 1e-30)
+        # The median of all slopes between two nodes shrugs off a stray one.
+        slope = np.clip(np.median(rises[np.triu_indices(len(near), 1)]), -0.3, 2.5)
+        closest = near[: max(3, len(near) // 3)]
+        slowness = float(np.median(branch[closest] * np.exp(-slope * away[closest])))
+        return slowness, slowness * (1 + slope)
+
+
+@dataclass(frozen=True)
+class _DampedBessel:
+    """Arrays (points,). `shift` is each point's wavenumber less that at the frequency wanted."""
+
+    offsets_m: np.ndarray
+    shift: np.ndarray
+    tapers: np.ndarray
+    weights: np.ndarray
+
+    def fit(
+        self, parts: np.ndarray, k: float, damped: bool
+    ) -> tuple[np.ndarray, np.ndarray, float]:
+        """Amplitude, wavenumber and decay per m, their errors, and the misfit.
+
+        `parts` (folds, points) add up to the coherency. The velocity is found first, and then Q.
+        """
+        data, root = parts.sum(axis=0), np.sqrt(self.weights)
+        values = np.array([1.0, k, k / 100 * damped])
+        for free in [[0]] + 3 * [[0, 1]] + 8 * [[0, 1, 2] if damped else [0, 1]]:
+            model, slopes = self._evaluate(values)
+            inverse = np.linalg.pinv(slopes[:, free] * root[:, None] * self._scales(k)[free])
+            step = inverse @ ((data - model) * root)
+            values[free] += (
+                np.clip(step, -0.5, 0.5) * self._scales(k)[free] if len(free) > 1 else step
+            )
+            values[[0, 2]] = np.clip(values[0], *AMPLITUDES), np.clip(values[2], -k / 50, k / 4)
+        left = (data - self._evaluate(values)[0]) * root
+        # Noise in a diffuse field looks like the signal, so the misfit understates the errors.
+        scatter = (inverse @ ((len(parts) * parts - data) * root).T).std(axis=1, ddof=1)
+        formal = np.linalg.norm(inverse, axis=1) * np.sqrt(left @ left / max(len(left) - 3, 1))
+        errors = np.zeros(3)
+        errors[free] = np.maximum(scatter / np.sqrt(len(parts)), formal) * self._scales(k)[free]
+        return values, errors, float(np.linalg.norm(left) / np.linalg.norm(data * root))
+
+    def _scales(self, k: float) -> np.ndarray:
+        """Changes that each alter the model by about its own size."""
+        usual_m = self.weights @ self.offsets_m
+        return np.array([1, min(1 / usual_m, k / 4), 1 / usual_m])
+
+    def _evaluate(self, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        amplitude, k, decay = values
+        kr, fade = (k + self.shift) * self.offsets_m, self.tapers * np.exp(-decay * self.offsets_m)
+        shape = j0(kr) * fade
+        by_k = -amplitude * j1(kr) * fade * self.offsets_m
+        return amplitude * shape, np.column_stack(
+            [shape, by_k, -amplitude * shape * self.offsets_m]
+        )
+
+
+def _sampling_m(offsets_m: np.ndarray) -> float:
+    """The spacing that limits the wavenumber: the shortest offset, unless many lie between."""
+    return float(min(offsets_m[0], 12 * np.median(np.diff(offsets_m))))
+
+
+def diffuse_share(folds: np.ndarray, power: np.ndarray, model: np.ndarray) -> float:
+    """The share of the coherent energy that a model of offset alone explains, from 0 to 1.
+
+    `folds` is complex, (folds, sectors, offsets), `power` (sectors, offsets). Noise from one side
+    leaves an imaginary part, and makes the sectors differ. Products of different folds keep the
+    random noise out.
+    """
+    parts = len(folds) * folds / np.maximum(power, 1e-30)
+
+    def energy(values: np.ndarray) -> float:
+        mixed = np.abs(values.sum(axis=0)) ** 2 - np.sum(np.abs(values) ** 2, axis=0)
+        return float(np.sum(power * mixed))
+
+    return (
+        float(np.clip(1 - energy(parts - model) / energy(parts), 0, 1))
+        if energy(parts) > 0
+        else np.nan
+    )
