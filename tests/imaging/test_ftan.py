@@ -6,7 +6,8 @@ from scipy.special import j0
 
 from groundhum.errors import GroundhumError
 from groundhum.imaging import ftan
-from groundhum.imaging.ftan import REASONS, FtanSettings, Reason, group_velocities
+from groundhum.imaging.ftan import FtanSettings, group_velocities
+from groundhum.imaging.reasons import REASONS, Reason
 from recordings import RECORDINGS, needs_recordings
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")

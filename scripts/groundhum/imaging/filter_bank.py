@@ -23,7 +23,9 @@ class Peaks:
 
     time_s: np.ndarray
     frequency_hz: np.ndarray  # instantaneous, at the peak
+    phase: np.ndarray  # by how much the spectrum lags at that frequency, in rad, less whole cycles
     amplitude: np.ndarray  # zero where there is no peak
+    spectrum: np.ndarray  # the size of the trace's discrete spectrum at that frequency
     width_s: np.ndarray  # standard deviation of the Gaussian that fits the envelope
     error_s: np.ndarray
     snr: np.ndarray
@@ -64,17 +66,20 @@ def find_peaks(
     centres_hz: np.ndarray,
     alpha: float,
     window_s: tuple[np.ndarray, np.ndarray],
+    noise_from_s: np.ndarray,
 ) -> Peaks:
-    """The highest peaks (pairs, filters, peaks) between each pair's earliest and latest time.
+    """The highest peaks (pairs, filters, peaks) between times that are each (pairs, filters).
 
-    `traces` is (pairs, lags), starts at zero lag and is scaled to about one.
+    `traces` is (pairs, lags), starts at zero lag and is scaled to about one. No direct wave comes
+    after `noise_from_s`, (pairs,).
     """
     length = fft.next_fast_len(2 * traces.shape[1], real=True)
     spectra = fft.rfft(traces, length)
     max_lag_s = (traces.shape[1] - 1) / sampling_rate
+    bands = (narrow_band(spectra, sampling_rate / length, f, alpha, max_lag_s) for f in centres_hz)
     found = [
-        _peaks_of(narrow_band(spectra, sampling_rate / length, centre, alpha, max_lag_s), *window_s)
-        for centre in centres_hz
+        _peaks_of(band, earliest_s, latest_s, noise_from_s)
+        for band, earliest_s, latest_s in zip(bands, window_s[0].T, window_s[1].T, strict=True)
     ]
     columns = zip(*(peaks.arrays() for peaks in found), strict=True)
     return Peaks(*(np.stack(column, axis=1) for column in columns))
@@ -108,7 +113,9 @@ def narrow_band(
     return NarrowBand(signal * carrier, step_s, centre_hz, duration_s(centre_hz, alpha))
 
 
-def _peaks_of(band: NarrowBand, earliest_s: np.ndarray, latest_s: np.ndarray) -> Peaks:
+def _peaks_of(
+    band: NarrowBand, earliest_s: np.ndarray, latest_s: np.ndarray, noise_from_s: np.ndarray
+) -> Peaks:
     power = band.signal.real**2 + band.signal.imag**2
     index, exists = _highest_maxima(power, earliest_s / band.step_s, latest_s / band.step_s)
 
@@ -125,20 +132,28 @@ def _peaks_of(band: NarrowBand, earliest_s: np.ndarray, latest_s: np.ndarray) ->
     offset = np.where(is_summit, offset, index - middle)
 
     time_s = (middle + offset) * band.step_s
-    amplitude = exists * np.abs(at) * np.exp(offset * (slope - curvature * offset / 2).real)
+    climb = offset * (slope - curvature * offset / 2)
+    amplitude = exists * np.abs(at) * np.exp(climb.real)
     width_s = np.where(is_summit, band.step_s / np.sqrt(sharpness), band.duration_s)
-    noise, noise_samples = _noise_level(band, power, time_s, width_s, latest_s)
+    noise, noise_samples = _noise_level(band, power, time_s, width_s, noise_from_s)
     snr = amplitude / noise
     # Noise tilts the logarithm at a rate set by its bandwidth. The complex curvature turns that
     # into a delay at fixed frequency, which includes the error of the instantaneous frequency.
     tilt = 1 / (np.sqrt(2) * band.duration_s * np.maximum(snr, TINY))
     turn = (slope - curvature * offset).imag
+    # Dispersion turns the pulse's phase by half the angle of the curvature.
+    own_phase = np.angle(at.astype(np.complex64)) + climb.imag
+    chirp = np.arctan2(curvature.imag, sharpness, dtype=np.float32) / 2
+    bend, detuning = np.maximum(np.abs(curvature), 1e-6), turn * band.duration_s / band.step_s
     return Peaks(
         time_s=time_s,
         frequency_hz=band.centre_hz + turn / (2 * np.pi * band.step_s),
+        phase=turn * (middle + offset) - own_phase + chirp,
         amplitude=amplitude,
+        # Dispersion lowers the peak as it lengthens the pulse, and so does the filter's flank.
+        spectrum=amplitude * np.exp(np.minimum(detuning**2 / 2, 20)) * np.sqrt(2 * np.pi / bend),
         width_s=width_s,
-        error_s=tilt * band.step_s**2 / np.maximum(np.abs(curvature), 1e-6),
+        error_s=tilt * band.step_s**2 / bend,
         snr=snr,
         noise_samples=noise_samples,
         on_edge=~is_summit | (time_s < earliest_s[:, None]) | (time_s > latest_s[:, None]),

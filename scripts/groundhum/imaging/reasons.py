@@ -1,0 +1,69 @@
+"""Why a velocity is not fit to use."""
+
+from enum import IntEnum
+
+import numpy as np
+
+
+class Reason(IntEnum):
+    """The first that applies is given. From TOO_CLOSE on, the velocity is kept."""
+
+    FIT = 0
+    NO_DATA = 1
+    NO_DISTANCE = 2
+    OUTSIDE_BAND = 3
+    BEYOND_LAGS = 4
+    WINDOW_EDGE = 5
+    NO_ENERGY = 6
+    JUMP = 7
+    NO_PHASE = 8
+    NO_CURVE = 9
+    PHASE_BREAK = 10
+    TOO_CLOSE = 11
+    LOW_SNR = 12
+    SHORT_NOISE = 13
+    OFF_RIDGE = 14
+    UNSURE_CURVE = 15
+    UNSURE_CYCLE = 16
+    SOURCE_SIDE = 17
+    NO_CLEAN_SIDE = 18
+    SILENT_CLEAN_SIDE = 19
+    FOLDED_SOURCE = 20
+    OFF_AXIS = 21
+    REJECTED = 22
+
+
+REASONS = (
+    "",
+    "the correlation is empty or not finite",
+    "the distance is zero or unknown",
+    "the frequency is outside the band of the correlations",
+    "the arrival is too near or beyond the largest lag",
+    "the envelope peaks on the edge of the velocity window",
+    "no arrival has this frequency",
+    "the ridge jumps at this frequency",
+    "phase velocity is measured on ZZ, RR and TT only",
+    "the array has no mean curve to choose the cycle by",
+    "the phase is not continuous here, or no cycle gives a velocity within the range",
+    "the stations are too few wavelengths apart",
+    "the signal-to-noise ratio is too low",
+    "the lags are too short to tell the arrival from noise",
+    "the arrival is off the main ridge",
+    "too few pairs settle the cycle of the array's mean curve; give dispersion.reference",
+    "another cycle fits nearly as well",
+    "an isolated source arrives on this side, and the other side is clean",
+    "no side is clean, and an isolated source overlaps the direct wave on this one",
+    "the clean side has no signal, and an isolated source overlaps the direct wave on this one",
+    "folding puts an isolated source on the direct wave",
+    "too little noise travels along this path to correct for its directions",
+    "rejected in dispersion.corrections",
+)
+
+
+def first_of(faults: dict[Reason, np.ndarray]) -> np.ndarray:
+    """The code of the first mask that is true, or zero. The masks broadcast."""
+    return np.select(list(faults.values()), [int(code) for code in faults]).astype(np.uint8)
+
+
+def has_value(reason: np.ndarray) -> np.ndarray:
+    return (reason == Reason.FIT) | (reason >= Reason.TOO_CLOSE)
