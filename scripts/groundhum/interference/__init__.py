@@ -1,1 +1,1 @@
-"""Isolated noise sources: their strength, and the bias that they put on velocities."""
+"""Isolated noise sources: finding them, the bias that they cause, and taking them out."""

@@ -1,29 +1,21 @@
-"""The bias that isolated sources put on group velocity picked at the envelope's peak.
-
-Inside this module, times are in periods of the wavelet.
-"""
+"""The bias that isolated sources put on group velocity picked at the envelope's peak."""
 
 from dataclasses import dataclass
 from enum import IntEnum
-from functools import cache
 
 import numpy as np
+from scipy import fft
 
-from groundhum.errors import GroundhumError
-from groundhum.interference.ricker import analytic_ricker, arrivals
+from groundhum.interference.envelopes import summit
+from groundhum.interference.geometry import Pairs
+from groundhum.interference.model import WaveModel
 
 STRATEGIES = ("none", "side", "window", "both")
 # A pick at zero lag is an infinite velocity. The bias stops here.
 MAX_BIAS_PERCENT = 1000.0
-
-BATCH_ARRIVALS = 2**14
-# The envelope is sampled for one period each way around every arrival. Around the direct waves,
-# that is also the window of the "window" strategy.
-STEP = 1 / 16
-AROUND = np.arange(-16, 17) * STEP
-# The wavelet is tabulated at this spacing, out to where it is under 1e-4 of its height.
-TABLE_STEP = 1 / 1024
-TABLE_ROWS_EACH_WAY = 7 * 1024
+MIN_WAVELENGTHS = 2.0
+SAMPLES_PER_PERIOD = 10
+BATCH_SAMPLES = 2**17
 
 
 class Reason(IntEnum):
@@ -31,78 +23,71 @@ class Reason(IntEnum):
 
     PREDICTED = 0
     NO_GEOMETRY = 1
-    TOO_CLOSE = 2
-    NO_VELOCITY = 3
+    NO_VELOCITY = 2
+    TOO_CLOSE = 3
     NO_STRENGTH = 4
 
 
 REASONS = (
     "",
     "a position is unknown",
-    "the receiver is too few wavelengths from the master",
     "the velocity is unknown",
+    "the receiver is too few wavelengths from the master",
     "the strength of a source is unknown",
 )
 
 
 @dataclass(frozen=True)
 class Bias:
-    """Arrays (n,)."""
+    """Arrays (n,), and by strategy. What is NaN has a reason, an index into REASONS."""
 
-    percent: dict[str, np.ndarray]  # by strategy, 100 (measured / true - 1); NaN with a reason
-    reason: np.ndarray  # an index into REASONS; 0 is predicted
+    percent: dict[str, np.ndarray]  # 100 (measured / true - 1)
+    picked_s: dict[str, np.ndarray]  # signed
+    true_s: np.ndarray  # the pick on the direct wave alone
+    reason: np.ndarray
 
 
-def predict_bias(
-    direct_m: np.ndarray,
-    source_offsets_m: np.ndarray,
-    amplitude_ratios: np.ndarray,
-    velocity_m_s: float,
-    frequency_hz: float,
-    min_wavelengths: float = 2.0,
-    causal: np.ndarray | None = None,
-) -> Bias:
-    """The bias for receivers R of a master M, with sources N, under each strategy.
+def predict_bias(model: WaveModel, pairs: Pairs, causal: np.ndarray | None = None) -> Bias:
+    """The bias of each pair under each strategy.
 
-    `direct_m` (n,) is |R - M|, `source_offsets_m` (n, sources) is |R - N| - |M - N|, and
-    `amplitude_ratios` (sources,) is each source's height over the direct wave's. `causal` (n,)
-    overrides the side that `causal_is_cleaner` chooses, for instance with `perpendicular_rule`.
+    `causal` (n,) overrides the side that is chosen, for instance with `perpendicular_rule`.
     """
-    direct_m, source_offsets_m = np.asarray(direct_m), np.asarray(source_offsets_m)
-    ratios = np.asarray(amplitude_ratios, dtype=float)
-    _check(direct_m, source_offsets_m, ratios, velocity_m_s, frequency_hz)
-    wavelength_m = velocity_m_s / frequency_hz
+    periods = pairs.distance_m * model.centre_hz / model.velocity_m_s
     faults = {
-        Reason.NO_GEOMETRY: ~np.isfinite(direct_m) | ~np.isfinite(source_offsets_m).all(axis=1),
-        Reason.TOO_CLOSE: (direct_m < min_wavelengths * wavelength_m) | (direct_m <= 0),
-        Reason.NO_VELOCITY: ~np.isfinite(velocity_m_s),
-        Reason.NO_STRENGTH: ~np.isfinite(ratios).all(),
+        Reason.NO_GEOMETRY: ~np.isfinite(pairs.paths_m).all(axis=1),
+        Reason.NO_VELOCITY: ~np.isfinite(model.velocity_m_s),
+        Reason.TOO_CLOSE: periods < MIN_WAVELENGTHS,
+        Reason.NO_STRENGTH: ~np.isfinite(model.strengths).all(),
     }
     reason = np.select(list(faults.values()), [np.uint8(code) for code in faults])
-    percent = {strategy: np.full(len(direct_m), np.nan) for strategy in STRATEGIES}
-    batch = max(BATCH_ARRIVALS // (2 + ratios.size), 1)
-    for start in range(0, len(direct_m), batch):
-        rows = start + np.flatnonzero(reason[start : start + batch] == Reason.PREDICTED)
-        if rows.size == 0:
-            continue
-        times, heights = arrivals(direct_m[rows], source_offsets_m[rows], ratios, wavelength_m)
-        picks = _pick(times, heights, None if causal is None else np.asarray(causal, bool)[rows])
-        earliest = times[:, 0] / (1 + MAX_BIAS_PERCENT / 100)
-        for strategy, pick in picks.items():
-            percent[strategy][rows] = 100 * (times[:, 0] / np.maximum(np.abs(pick), earliest) - 1)
-    return Bias(percent, reason)
+    picks = np.full((1 + len(STRATEGIES), len(pairs)), np.nan)
+    # A pair's transform is as long as its own distance needs, whichever others are asked for.
+    octaves = np.ceil(np.log2(3 * np.where(reason == Reason.PREDICTED, periods, 0) + 16))
+    for octave in np.unique(octaves[reason == Reason.PREDICTED]):
+        alike = np.flatnonzero((octaves == octave) & (reason == Reason.PREDICTED))
+        length = SAMPLES_PER_PERIOD * 2 ** int(octave)
+        for rows in np.array_split(alike, 1 + (len(alike) - 1) * length // BATCH_SAMPLES):
+            side = None if causal is None else np.asarray(causal, bool)[rows]
+            picks[:, rows] = _picks(model, pairs[rows], length, side)
+    true_s, picked = picks[0], dict(zip(STRATEGIES, picks[1:], strict=True))
+    earliest = true_s / (1 + MAX_BIAS_PERCENT / 100)
+    percent = {
+        name: 100 * (true_s / np.maximum(np.abs(pick), earliest) - 1)
+        for name, pick in picked.items()
+    }
+    return Bias(percent, picked, true_s, reason)
 
 
-def causal_is_cleaner(times: np.ndarray, heights: np.ndarray, windowed: bool) -> np.ndarray:
-    """Whether to measure on the causal side (n,), for `ricker.arrivals` with lags in periods.
+def causal_is_cleaner(periods: np.ndarray, heights: np.ndarray, windowed: bool) -> np.ndarray:
+    """Whether to measure on the causal side (n,), from all arrivals' lags and heights.
 
     With one source, this is the side opposite to its arrival. With several, it is the side whose
     direct wave they crowd less. Without a window, a source higher than the direct wave takes the
     pick from anywhere on its side, which is worse than any crowding.
     """
-    sources, ratios = times[:, 2:], heights[2:]
+    sources, ratios = periods[:, 2:], heights[:, 2:] / heights[:, :2].mean(axis=1, keepdims=True)
     threats = []
-    for direct in (times[:, :1], times[:, 1:2]):
+    for direct in (periods[:, :1], periods[:, 1:2]):
         threat = ratios / (1 + (sources - direct) ** 2) ** 2
         if not windowed:
             threat += ratios * (ratios >= 1) * (sources * direct > 0)
@@ -110,85 +95,49 @@ def causal_is_cleaner(times: np.ndarray, heights: np.ndarray, windowed: bool) ->
     return threats[0] <= threats[1]
 
 
-def perpendicular_rule(
-    direct_m: np.ndarray, source_offset_m: np.ndarray, master_to_source_m: float | np.ndarray
-) -> np.ndarray:
-    """Causal (n,) for receivers on one source's side of the perpendicular through the master."""
-    receiver_to_source_m = source_offset_m + master_to_source_m
-    return receiver_to_source_m**2 < np.square(master_to_source_m) + direct_m**2
+def perpendicular_rule(pairs: Pairs) -> np.ndarray:
+    """Causal (n,) for each B on the first source's side of the perpendicular through A."""
+    return pairs.range_b_m[:, 0] ** 2 < pairs.range_a_m[:, 0] ** 2 + pairs.distance_m**2
 
 
-def _pick(
-    times: np.ndarray, heights: np.ndarray, causal: np.ndarray | None
-) -> dict[str, np.ndarray]:
-    """The lag (n,) of the envelope's highest point under each strategy."""
-    power = _power_around_arrivals(times, heights)
-    lag, height = _summits(times, power, power)
-    picks = {"none": _highest(lag, height), "window": _highest(lag[:, :2], height[:, :2])}
+def _picks(model: WaveModel, pairs: Pairs, length: int, causal: np.ndarray | None) -> np.ndarray:
+    """The lags (5, n) of the envelope's top: for the causal wave alone, then by strategy."""
+    step_s = 1 / (SAMPLES_PER_PERIOD * model.centre_hz)
+    lags_s = (np.arange(length) - length // 2) * step_s
+    frequencies = np.arange(model.frequencies[0], model.frequencies[-1], 1 / (length * step_s))
+    arrivals = model.arrivals(pairs, frequencies)
+    alone, every = (
+        fft.fftshift(np.abs(fft.ifft(spectra, length)), axes=1)
+        for spectra in (arrivals[:, 0], arrivals.sum(axis=1))
+    )
 
-    windowed = causal_is_cleaner(times, heights, windowed=True) if causal is None else causal
-    picks["both"] = np.where(windowed, lag[:, 0], lag[:, 1])
+    def top(envelope: np.ndarray, first_s: np.ndarray, last_s: np.ndarray) -> np.ndarray:
+        """The lag and height, (2, n), of the highest point between these lags, ends included."""
+        ends_s = np.column_stack([first_s, last_s])
+        inside = envelope * ((lags_s >= ends_s[:, :1]) & (lags_s <= ends_s[:, 1:]))
+        offset, height, is_summit = summit(envelope, index := inside.argmax(axis=1)[:, None])
+        lag_s = np.clip(lags_s[index] + step_s * offset, ends_s[:, :1], ends_s[:, 1:])
+        left, share = np.divmod((ends_s - lags_s[0]) / step_s, 1)
+        below, above = (np.take_along_axis(envelope, left.astype(int) + i, 1) for i in (0, 1))
+        ends = below + share * (above - below)
+        options = np.array([np.hstack([lag_s, ends_s]), np.hstack([height * is_summit, ends])])
+        return options[:, np.arange(len(envelope)), options[1].argmax(axis=1)]
 
-    bare = causal_is_cleaner(times, heights, windowed=False) if causal is None else causal
-    sign = np.where(bare, 1, -1)[:, None, None]
-    lag, height = _summits(times, power, power * (sign * (times[..., None] + AROUND) >= 0))
-    # The flank of an arrival just across zero lag can be the highest point of a side.
-    at_zero = np.abs((analytic_ricker(-times) * heights).sum(axis=1)) ** 2
-    picks["side"] = np.where(at_zero > height.max(axis=1), 0, _highest(lag, height))
-    return picks
-
-
-@cache
-def _wavelet_table() -> np.ndarray:
-    """The analytic wavelet at AROUND plus each tabulated shift; zero at the two far ends."""
-    shifts = np.arange(-TABLE_ROWS_EACH_WAY, TABLE_ROWS_EACH_WAY + 1) * TABLE_STEP
-    table = analytic_ricker(shifts[:, None] + AROUND).astype(np.complex64)
-    table[[0, -1]] = 0
-    return table
-
-
-def _power_around_arrivals(times: np.ndarray, heights: np.ndarray) -> np.ndarray:
-    """The squared envelope (n, arrivals, samples) at AROUND from each arrival."""
-    total = np.zeros((*times.shape, AROUND.size), dtype=np.complex64)
-    for time, height in zip(times.T, heights, strict=True):
-        rows = np.rint((times - time[:, None]) / TABLE_STEP).astype(np.intp) + TABLE_ROWS_EACH_WAY
-        total += np.float32(height) * _wavelet_table().take(rows, axis=0, mode="clip")
-    return total.real**2 + total.imag**2
-
-
-def _summits(
-    times: np.ndarray, power: np.ndarray, allowed: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """Lag and power (n, arrivals) of the highest allowed point near each arrival."""
-    best = allowed.argmax(axis=2)[..., None]
-    middle = np.clip(best, 1, AROUND.size - 2)
-    before, at, after = (np.take_along_axis(power, middle + i, axis=2) for i in (-1, 0, 1))
-    height = np.take_along_axis(allowed, best, axis=2)
-    bend = 2 * at - before - after
-    is_summit = (best == middle) & (height >= before) & (height >= after) & (bend > 0)
-    offset = np.divide(after - before, 2 * bend, out=np.zeros_like(at), where=is_summit)
-    lag = times + (AROUND[best] + STEP * offset)[..., 0]
-    return lag, (height + offset * (after - before) / 4)[..., 0]
-
-
-def _highest(lag: np.ndarray, height: np.ndarray) -> np.ndarray:
-    return np.take_along_axis(lag, height.argmax(axis=1)[:, None], axis=1)[:, 0]
-
-
-def _check(
-    direct_m: np.ndarray,
-    offsets_m: np.ndarray,
-    ratios: np.ndarray,
-    velocity_m_s: float,
-    frequency_hz: float,
-) -> None:
-    if direct_m.ndim != 1 or ratios.ndim != 1 or offsets_m.shape != (direct_m.size, ratios.size):
-        raise GroundhumError(
-            f"The bias model got distances {direct_m.shape}, source offsets {offsets_m.shape} and "
-            f"amplitude ratios {ratios.shape}. Give (n,), (n, sources) and (sources,)."
-        )
-    if velocity_m_s <= 0 or not frequency_hz > 0 or (ratios < 0).any():
-        raise GroundhumError(
-            f"The bias model got {velocity_m_s:g} m/s, {frequency_hz:g} Hz and amplitude ratios "
-            f"{ratios.tolist()}. Give a positive velocity and frequency, and no negative ratio."
-        )
+    end_s, period_s = np.full(len(pairs), lags_s[-3]), 1 / model.centre_hz
+    true_s = top(alone, -end_s, end_s)[0]
+    sides = top(every, 0 * end_s, end_s), top(every, -end_s, 0 * end_s)
+    windows = [top(every, middle - period_s, middle + period_s) for middle in (true_s, -true_s)]
+    periods, heights = pairs.paths_m / period_s / model.velocity_m_s, model.heights(pairs)
+    bare, windowed = (
+        causal_is_cleaner(periods, heights, flag) if causal is None else causal
+        for flag in (False, True)
+    )
+    choices = [
+        (sides[0][1] >= sides[1][1], sides),
+        (bare, sides),
+        (windows[0][1] >= windows[1][1], windows),
+        (windowed, windows),
+    ]
+    return np.array(
+        [true_s, *(np.where(first, one[0], other[0]) for first, (one, other) in choices)]
+    )

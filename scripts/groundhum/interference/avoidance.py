@@ -1,0 +1,128 @@
+"""Which side of a correlation to measure on, and which coda windows a source reaches."""
+
+from enum import IntEnum
+
+import numpy as np
+
+from groundhum.imaging.filter_bank import duration_s
+from groundhum.imaging.reasons import Reason
+from groundhum.interference.geometry import Pairs
+
+# A source under this share of the direct wave does no harm. One of unknown strength counts as this.
+HARMLESS_RATIO, UNKNOWN_RATIO = 0.1, 3.0
+# It overlaps a direct wave if it can move its time by this share, or adds this share of its height.
+MOST_SHIFT, MOST_HEIGHT = 0.015, 0.15
+# Dispersion and uneven ground spread an arrival by this share of its lag.
+SPREAD = 0.08
+CODA_PULSES = 2.0
+
+
+class Avoidance(IntEnum):
+    NO_SOURCE = 0
+    CLEAN = 1
+    REMOVED = 2
+    OTHER_IS_CLEAN = 3
+    APART_NO_CLEAN_SIDE = 4
+    APART_NO_SIGNAL = 5
+    OVERLAP_NO_CLEAN_SIDE = 6
+    OVERLAP_NO_SIGNAL = 7
+    FOLDED_APART = 8
+    FOLDED_OVERLAP = 9
+
+
+VERDICTS = (
+    "",
+    "clean side",
+    "sources removed",
+    "a source's side; the other is clean",
+    "no side is clean; the window keeps the source out",
+    "the clean side has no signal; the window keeps the source out",
+    "no side is clean; a source overlaps",
+    "the clean side has no signal; a source overlaps",
+    "folded; the source is apart",
+    "folded; a source overlaps",
+)
+_REJECTIONS = {
+    Avoidance.OTHER_IS_CLEAN: Reason.SOURCE_SIDE,
+    Avoidance.OVERLAP_NO_CLEAN_SIDE: Reason.NO_CLEAN_SIDE,
+    Avoidance.OVERLAP_NO_SIGNAL: Reason.SILENT_CLEAN_SIDE,
+    Avoidance.FOLDED_OVERLAP: Reason.FOLDED_SOURCE,
+}
+REASON_OF = np.array([_REJECTIONS.get(verdict, Reason.FIT) for verdict in Avoidance], np.uint8)
+
+
+def sides_with_sources(pairs: Pairs, ratios: np.ndarray) -> np.ndarray:
+    """(2, n): whether a source that matters arrives on the causal side, and on the acausal."""
+    matters = np.nan_to_num(ratios, nan=UNKNOWN_RATIO) >= HARMLESS_RATIO
+    return np.array([(matters & (sign * pairs.offsets_m > 0)).any(axis=1) for sign in (1, -1)])
+
+
+class SourceArrivals:
+    """The sources as FTAN's filters see them. `ratios` is (n, sources), the rest by frequency."""
+
+    def __init__(
+        self,
+        pairs: Pairs,
+        ratios: np.ndarray,
+        frequencies: np.ndarray,
+        group_m_s: np.ndarray,
+        alpha: float,
+    ) -> None:
+        self._holds = sides_with_sources(pairs, ratios)[..., None]
+        self._ratios = np.nan_to_num(ratios, nan=UNKNOWN_RATIO)[..., None]
+        self._lags_s = pairs.offsets_m[..., None] / group_m_s
+        self._expected_s = pairs.distance_m[:, None] / group_m_s
+        durations_s = duration_s(1.0, alpha) / frequencies
+        self._widths_s = np.hypot(durations_s, SPREAD * self._lags_s)
+
+    def judge_sides(self, times_s: np.ndarray, fit: np.ndarray) -> np.ndarray:
+        """Verdicts, from the picks' times and whether they are fit. All are (2, n, frequencies)."""
+        overlap = np.array(
+            [self._overlaps(sign, t) for sign, t in zip((1, -1), times_s, strict=True)]
+        )
+        clean = ~self._holds & ~overlap
+        return np.select(
+            [clean, (clean & fit)[::-1], clean[::-1] & overlap, clean[::-1], overlap],
+            [
+                Avoidance.CLEAN,
+                Avoidance.OTHER_IS_CLEAN,
+                Avoidance.OVERLAP_NO_SIGNAL,
+                Avoidance.APART_NO_SIGNAL,
+                Avoidance.OVERLAP_NO_CLEAN_SIDE,
+            ],
+            Avoidance.APART_NO_CLEAN_SIDE,
+        )
+
+    def judge_folded(self, times_s: np.ndarray) -> np.ndarray:
+        overlap = self._overlaps(1, times_s) | self._overlaps(-1, times_s)
+        return np.where(overlap, Avoidance.FOLDED_OVERLAP, Avoidance.FOLDED_APART)
+
+    def _overlaps(self, sign: int, picked_s: np.ndarray) -> np.ndarray:
+        """Whether a source is near where the direct wave is expected, or near the pick."""
+        overlap = np.zeros(picked_s.shape, bool)
+        for time_s in self._expected_s, picked_s:
+            gaps_s = np.abs(sign * time_s[:, None] - self._lags_s)
+            heights = self._ratios * np.exp(-0.5 * (gaps_s / self._widths_s) ** 2)
+            overlap |= heights.sum(axis=1) > MOST_HEIGHT
+            overlap |= (heights * gaps_s).sum(axis=1) > MOST_SHIFT * time_s
+        return overlap
+
+
+def source_in_coda(
+    lags_s: np.ndarray,
+    ratios: np.ndarray,
+    band: tuple[float, float],
+    coda_s: tuple[np.ndarray, np.ndarray],
+    side: str,
+) -> np.ndarray:
+    """The strongest source in each row's window, counted from 1, or 0 for none.
+
+    `lags_s` and `ratios` are (n, sources), and the window's start and end are each (n, 1).
+    """
+    reach_s = CODA_PULSES / (band[1] - band[0]) + 2 * SPREAD * np.abs(lags_s)
+    signs = {"both": (1, -1), "causal": (1,), "acausal": (-1,)}[side]
+    inside = [
+        (s * lags_s + reach_s > coda_s[0]) & (s * lags_s - reach_s < coda_s[1]) for s in signs
+    ]
+    heights = np.nan_to_num(ratios, nan=UNKNOWN_RATIO) * np.any(inside, axis=0)
+    return np.column_stack([np.full(len(heights), HARMLESS_RATIO), heights]).argmax(axis=1)
