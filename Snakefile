@@ -25,6 +25,7 @@ wildcard_constraints:
     group=r"g\d+",
     tile=r"g\d+-(g\d+|auto)|sac\d+",
     block=r"\d{4}-\d\d-\d\d",
+    part=r"f\d+",
     edition="[0-9a-f]+",
     generation=r"\d+",
     shard=r"\d+",
@@ -58,4 +59,8 @@ include: "rules/dvv.smk"
 include: "rules/clock.smk"
 include: "rules/interference.smk"
 include: "rules/quality.smk"
+include: "rules/beams.smk"
+include: "rules/spac.smk"
+include: "rules/tomography.smk"
+include: "rules/design.smk"
 include: "rules/report.smk"

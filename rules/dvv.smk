@@ -4,6 +4,7 @@ rule measure_dvv:
         correlations=wire.correlations,
         stationarity=wire.tile_stationarity,
         lengths=wire.stack_lengths,
+        sources=wire.known_sources,
     output:
         table=wire.table_part("dvv"),
         sums=path(layout.DVV_SUMS),

@@ -1,10 +1,13 @@
 rule describe_sources:
-    """Place the sources, and measure the velocity and strengths that are not given."""
+    """Find the sources or take those given, and fit their forward model."""
     input:
         stations=wire.table("stations"),
         stacks=wire.pair_stacks,
     output:
+        sources=path(layout.SOURCES),
         table=wire.table("sources"),
+        models=wire.table("source_model"),
+        search=wire.table("source_search"),
     log:
         wire.log("describe_sources"),
     benchmark:
@@ -17,7 +20,6 @@ rule describe_sources:
         runtime=size.runtime,
     params:
         settings=wire.settings("sources"),
-        velocity_range=plan.velocity_range,
     script:
         "../scripts/describe_sources.py"
 
@@ -26,7 +28,7 @@ rule bias_at_stations:
     """The bias of each pair under the four strategies."""
     input:
         stacks=path(layout.STACKS),
-        sources=wire.table("sources"),
+        sources=path(layout.SOURCES),
     output:
         table=wire.table_part("interference"),
     log:
@@ -49,7 +51,7 @@ rule bias_on_grid:
     """The same on a grid, from each master or from the central station."""
     input:
         stations=wire.table("stations"),
-        sources=wire.table("sources"),
+        sources=path(layout.SOURCES),
     output:
         table=wire.table("interference_grid"),
     log:
@@ -67,3 +69,75 @@ rule bias_on_grid:
         masters=plan.config.correlation.masters,
     script:
         "../scripts/bias_on_grid.py"
+
+
+rule follow_sources:
+    """The sources' strengths day by day."""
+    input:
+        sources=path(layout.SOURCES),
+        stacks=wire.pair_stacks,
+        correlations=wire.pair_correlations,
+    output:
+        table=wire.table("source_strength"),
+    log:
+        wire.log("follow_sources"),
+    benchmark:
+        wire.benchmark("follow_sources")
+    conda:
+        "../envs/measurements.yaml"
+    threads: size.threads
+    resources:
+        mem_mb=size.memory,
+        runtime=size.runtime,
+    params:
+        settings=wire.settings("strength"),
+    script:
+        "../scripts/follow_sources.py"
+
+
+rule fit_source_waves:
+    """Each source's wave at every station."""
+    input:
+        sources=path(layout.SOURCES),
+        stacks=wire.pair_stacks,
+    output:
+        waves=path(layout.SOURCE_WAVES),
+        table=wire.table("source_removal"),
+    log:
+        wire.log("fit_source_waves"),
+    benchmark:
+        wire.benchmark("fit_source_waves")
+    conda:
+        "../envs/measurements.yaml"
+    threads: size.threads
+    resources:
+        mem_mb=size.memory,
+        runtime=size.runtime,
+    params:
+        settings=wire.settings("removal"),
+    script:
+        "../scripts/fit_source_waves.py"
+
+
+rule clean_tile:
+    """A tile's stacks without the sources."""
+    input:
+        stacks=path(layout.STACKS),
+        sources=path(layout.SOURCES),
+        waves=path(layout.SOURCE_WAVES),
+    output:
+        stacks=path(layout.CLEANED),
+    log:
+        wire.log("clean_tile", "tile"),
+    benchmark:
+        wire.benchmark("clean_tile", "tile")
+    conda:
+        "../envs/measurements.yaml"
+    threads: size.threads
+    resources:
+        mem_mb=size.memory,
+        runtime=size.runtime,
+    params:
+        settings=wire.settings("removal"),
+    script:
+        "../scripts/clean_tile.py"

@@ -29,7 +29,7 @@ rule publish_results:
     """Write the manifest and the CSV tables."""
     input:
         products=wire.products,
-        stacks=wire.stacks,
+        stacks=wire.by_tile(layout.STACKS),
     output:
         manifest=path(layout.MANIFEST),
         tables=directory(path(layout.CSV_TABLES)),
@@ -56,7 +56,13 @@ rule write_report:
         truth=wire.simulation_output(layout.TRUTH),
     output:
         page=path(layout.REPORT),
-        figures=directory(path(layout.FIGURES)),
+        figures=report(
+            directory(path(layout.FIGURES)),
+            patterns=["{name}.png", "{name}.gif"],
+            caption="figure.rst",
+            category="Figures",
+        ),
+        captions=directory(path(layout.CAPTIONS)),
     log:
         wire.log("write_report"),
     benchmark:

@@ -1,39 +1,56 @@
-"""Group velocities of one tile's stacks, by FTAN."""
+"""Group and phase velocities of one tile's stacks."""
+
+from dataclasses import replace
 
 import numpy as np
 
-from groundhum.imaging.ftan import REASONS, FtanSettings, Side, group_velocities
+from groundhum.imaging.ftan import batches
+from groundhum.imaging.reasons import REASONS
+from groundhum.interference.avoidance import VERDICTS
+from groundhum.jobs.dispersion_picks import Picker, sides_of
 from groundhum.jobs.pair_columns import pair_columns
+from groundhum.jobs.pick_biases import PickBiases, noise_by_azimuth
+from groundhum.jobs.pick_corrections import apply_corrections
 from groundhum.jobs.running import Job, run, with_progress
 from groundhum.store.correlations import TileFiles
+from groundhum.store.mean_curves import read_curve
+from groundhum.store.sources import is_cleaned, load_if_any
 from groundhum.store.tables import Coded, create_table
 
 
 def main(job: Job) -> None:
     tile, settings = TileFiles([job.input.stacks]), job.params.settings
-    ftan = FtanSettings(**{name: settings[name] for name in FtanSettings.__annotations__})
-    folded = settings["fold"] or tile.settings.get("import", {}).get("one_sided")
-    sides: list[Side] = ["folded"] if folded else ["causal", "acausal"]
+    sources, power = load_if_any(job.input.sources), noise_by_azimuth(settings, job.input.noise)
+    frequencies, sides = np.array(settings["frequencies"]), sides_of(settings, tile.settings)
     lineage = tile.settings | {"dispersion": settings}
     with create_table(job.output.table, "dispersion", lineage) as append:
-        for chosen in with_progress(tile.slices(), "slices"):
-            rows, stacks = tile.rows[chosen], tile.correlations(chosen)[:, 0]
-            for side in sides:
-                picks = group_velocities(
-                    stacks, tile.lags.sampling_rate, rows.distance_m, side, ftan
-                )
-                append(
-                    **pair_columns(rows),
-                    side=side,
-                    kind="group",
-                    distance_m=rows.distance_m[:, None],
-                    frequency_hz=np.array(ftan.frequencies),
-                    velocity_m_s=picks.velocity_m_s,
-                    error_m_s=picks.error_m_s,
-                    snr=picks.snr,
-                    selected=picks.reason == 0,
-                    reason=Coded(picks.reason, REASONS),
-                )
+        for component in tile.rows.components:
+            curve = read_curve(job.input.curves, component)
+            own = np.flatnonzero(tile.rows.of_component(component))
+            picker = Picker(settings, sides, curve, sources, is_cleaned(tile.settings, component))
+            biases = PickBiases(settings, curve, power)
+            for batch in with_progress(
+                batches(len(own), len(tile.lags)) if len(own) else [], "parts"
+            ):
+                rows, stacks = tile.rows[own[batch]], tile.scattered(own[batch])[:, 0]
+                for measured in picker.measure(rows, stacks, tile.lags.sampling_rate):
+                    picks, columns = biases.apply(rows, measured)
+                    picks, lines = apply_corrections(
+                        job.params.corrections, rows, replace(measured, picks=picks), frequencies
+                    )
+                    append(
+                        **pair_columns(rows)
+                        | columns
+                        | vars(picks)
+                        | {"reason": Coded(picks.reason, REASONS)},
+                        side=measured.side,
+                        kind=measured.kind,
+                        distance_m=rows.distance_m[:, None],
+                        frequency_hz=frequencies,
+                        selected=picks.reason == 0,
+                        avoidance=Coded(measured.avoidance, VERDICTS),
+                        correction_line=lines,
+                    )
 
 
 run(main, globals())

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from groundhum.jobs.running import Job, run
 from groundhum.jobs.verdict import judge
-from groundhum.report.page import write_report
+from groundhum.report.page import write_captions, write_report
 from groundhum.results import Results
 from groundhum.store.files import read_json
 
@@ -13,7 +13,8 @@ def main(job: Job) -> None:
     results = Results(Path(job.input.manifest).parent)
     judge(results, job.params.max_loss, job.params.needs_pairs)
     truth = read_json(job.input.truth) if job.input.truth else None
-    write_report(results, Path(job.output.page), Path(job.output.figures), truth)
+    sections = write_report(results, Path(job.output.page), Path(job.output.figures), truth)
+    write_captions(sections, Path(job.output.captions))
 
 
 run(main, globals())

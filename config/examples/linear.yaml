@@ -1,7 +1,7 @@
 # A line of 512 channels 13.7 m apart, with no geographic position: two SEG-Y records of 131 s.
 
 results: results/linear
-products: [dispersion]
+products: [dispersion, spac]
 
 data:
   waveforms: records
@@ -26,3 +26,6 @@ correlation:
 dispersion:
   frequencies: [2.0, 2.4, 3.0, 4.0]
   velocity: [300, 1500]
+
+spac:
+  frequencies: [1.5, 2.0, 2.4, 3.0, 4.0]

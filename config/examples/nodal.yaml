@@ -2,7 +2,7 @@
 # name it under correlation.masters; `keep: daily` and dv/v then come cheap.
 
 results: results/nodal
-products: [dispersion, interference]
+products: [interference, dispersion, tomography]
 
 data:
   waveforms: archive
@@ -27,7 +27,7 @@ dispersion:
 
 interference:
   band: [0.5, 1.0]
-  sources: [{name: wind farm, latitude: 48.4, longitude: 16.75}]
+  sources: [{name: wind farm, latitude: 48.4, longitude: 16.75}]   # or auto
 
 jobs:
   drop_intermediates: true

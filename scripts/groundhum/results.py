@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -14,9 +14,13 @@ from groundhum.errors import GroundhumError
 from groundhum.store import layout
 from groundhum.store.correlations import TileFiles
 from groundhum.store.files import read_json
+from groundhum.store.matrices import MatrixFiles
 from groundhum.store.noise import StationSeries
 from groundhum.store.tables import count_rows, read_batches, read_table, schema_of
 from groundhum.times import DAY
+
+if TYPE_CHECKING:
+    from groundhum.imaging.ftan import Side
 
 
 class NotInResults(GroundhumError, KeyError):
@@ -46,18 +50,22 @@ class Results:
         self.written: str = self._manifest["written"]
         self.pair_count: int = self._manifest["pair_count"]
         self.tile_names: list[str] = list(self._manifest["tiles"])
+        self.has_data: bool = bool(self._manifest["groups"] or self._manifest["tiles"])
+        self.correction_lines: list[int] = self._manifest.get("correction_lines", [])
 
     @property
     def stations(self) -> list[str]:
         """The names of the stations that gave data."""
         return list(self._stations[self._stations.used_s != 0].station)
 
-    def stack(self, a: str, b: str, component: str = "ZZ") -> pd.Series:
+    def stack(self, a: str, b: str, component: str = "ZZ", cleaned: bool = False) -> pd.Series:
         """The total stack by lag (s). Positive lag is travel from `a` to `b`.
 
-        `attrs` holds its `windows`, `distance_m` and `units`.
+        `cleaned` gives it without the isolated sources. `attrs` holds its `windows`, `distance_m`
+        and `units`.
         """
-        tile, row, values = self._find("stacks", a, b, component)
+        tile, row, values = self._find("cleaned" if cleaned else "stacks", a, b, component)
+        _check_cleaned(tile, component)
         series = pd.Series(values[0], pd.Index(tile.lags.seconds, name="lag_s"), name=component)
         series.attrs = {
             "windows": int(tile.windows(row)[0, 0]),
@@ -65,6 +73,80 @@ class Results:
             "units": tile.units,
         }
         return series
+
+    def gather(self, master: str, component: str = "ZZ", cleaned: bool = False) -> pd.DataFrame:
+        """A station's total stacks with all others, as station by lag, all seen from it."""
+        master, parts = self._name(master), []
+        for name, members in self._manifest["tiles"].items():
+            if name.endswith("-auto") or (members and self._group(master) not in members):
+                continue
+            tile = self._open("cleaned" if cleaned else "stacks", name)
+            _check_cleaned(tile, component)
+            rows, names = tile.rows, np.array(tile.rows.stations.names, object)
+            mirrored, sign = seen_from_b(component)
+            ways = (rows.a, rows.b, component, 1, 1), (rows.b, rows.a, mirrored, sign, -1)
+            for near, far, stored, factor, way in ways:
+                wanted = (names[near] == master) & rows.of_component(stored) & (near != far)
+                if len(own := np.flatnonzero(wanted)):
+                    values = factor * tile.scattered(own)[:, 0, ::way]
+                    parts.append(pd.DataFrame(values, names[far[own]], tile.lags.seconds))
+        if not parts:
+            raise NotInResults(f"There is no {component} stack of {master} with another station.")
+        return (
+            pd.concat(parts)
+            .sort_index()
+            .sort_index(axis=1)
+            .rename_axis(index="station", columns="lag_s")
+        )
+
+    def picks(self, a: str, b: str, component: str = "ZZ") -> pd.DataFrame:
+        """One pair's rows of the table `dispersion`, as seen from `a`."""
+        self._require("dispersion")
+        a, b, (mirrored, _) = self._name(a), self._name(b), seen_from_b(component)
+        tile = self._locate("stacks", a, b, component)[0]
+        path = self.folder / layout.TABLE_PART.format(table="dispersion", tile=tile)
+        rows = read_table(path, None, {"station_a": [a, b], "station_b": [a, b]}).to_pandas()
+        rows = rows[rows.station_a != rows.station_b]
+        rows = rows[rows.component == np.where(rows.station_a == a, component, mirrored)]
+        turned = rows.side.replace({"causal": "acausal", "acausal": "causal"})
+        side = rows.side.where(rows.station_a == a, turned)
+        return rows.assign(station_a=a, station_b=b, component=component, side=side).reset_index(
+            drop=True
+        )
+
+    def ftan(self, a: str, b: str, component: str = "ZZ", side: "Side" = "causal") -> pd.DataFrame:
+        """The envelopes behind a pair's picks: filter (Hz) by velocity (m/s), peaks of one."""
+        from groundhum.imaging.ftan_image import ftan_image  # brings scipy
+
+        self._require("dispersion")
+        settings, cleaned = self.settings["dispersion"], self.settings["interference"]["remove"]
+        tile, row, values = self._find("cleaned" if cleaned else "stacks", a, b, component)
+        rate, frequencies = tile.lags.sampling_rate, settings["frequencies"]
+        band = frequencies[0] / 1.25, min(frequencies[-1] * 1.25, rate / 2)
+        path = values[0], rate, float(tile.rows.distance_m[row][0]), side
+        image = ftan_image(*path, band, tuple(settings["velocity"]), settings["alpha"])
+        index = pd.Index(image.frequencies, name="frequency_hz")
+        return pd.DataFrame(image.envelope, index, pd.Index(image.velocities, name="velocity_m_s"))
+
+    def cross_spectra(self, frequency: float, time: Any = None) -> pd.DataFrame:
+        """The coherency matrix at the nearest of `beams.frequencies`: u(row) conj(u(column)).
+
+        It is that of the period which holds `time`, or the mean of all. `attrs` has the frequency.
+        """
+        matrices = self.matrices()
+        column = int(np.abs(matrices.frequencies - frequency).argmin())
+        if time is None:
+            matrix = matrices.mean(column)
+        else:
+            age = pd.Timestamp(time).timestamp() - matrices.times
+            if not len(
+                own := np.flatnonzero((age >= 0) & (age < self.settings["beams"]["period"]))
+            ):
+                raise NotInResults(f"{time} is outside the run.")
+            matrix = matrices.at(own[0], column)
+        frame = pd.DataFrame(matrix, matrices.stations.names, matrices.stations.names)
+        frame.attrs["frequency_hz"] = float(matrices.frequencies[column])
+        return frame
 
     def daily(self, a: str, b: str, component: str = "ZZ") -> pd.DataFrame:
         """The correlation of each day, or each kept span, as time by lag. NaN with no windows."""
@@ -143,9 +225,14 @@ class Results:
     def tiles(
         self, kind: str = "stacks", names: Sequence[str] | None = None
     ) -> Iterator[TileFiles]:
-        """The `stacks` or the kept `correlations`, a tile at a time: all, or some `tile_names`."""
+        """`stacks`, `cleaned` ones or kept `correlations`, a tile at a time: all, or these."""
         for tile in self.tile_names if names is None else names:
             yield self._open(kind, tile)
+
+    def matrices(self) -> MatrixFiles:
+        """The cross-spectral matrices of all periods."""
+        self._require("beams")
+        return MatrixFiles(self._paths(layout.MATRICES))
 
     @cached_property
     def _stations(self) -> pd.DataFrame:
@@ -196,6 +283,12 @@ class Results:
         self._require("stacks")
         if kind == "stacks":
             return TileFiles(self._paths(layout.STACKS, tile=tile))
+        if kind == "cleaned":
+            if "source_removal" not in self.tables or tile.endswith("-auto"):
+                raise NotInResults(
+                    "Only pairs are cleaned, and only with interference.remove: true."
+                )
+            return TileFiles(self._paths(layout.CLEANED, tile=tile))
         if self.settings["correlation"]["keep"] == "total" or not self._manifest["blocks"]:
             raise NotInResults("Only total stacks were kept. See correlation.keep.")
         return TileFiles(self._paths(layout.CORRELATIONS, tile=tile))
@@ -204,21 +297,36 @@ class Results:
         self, kind: str, a: str, b: str, component: str
     ) -> tuple[TileFiles, slice, NDArray[np.float32]]:
         """The tile and row of a pair, and its values (times, lags) as seen from `a`."""
+        _, tile, row, sign = self._locate(kind, a, b, component)
+        values = tile.correlations(row)[0]
+        return tile, row, values if sign is None else sign * values[:, ::-1]
+
+    def _locate(
+        self, kind: str, a: str, b: str, component: str
+    ) -> tuple[str, TileFiles, slice, float | None]:
+        """The tile's name and files, the row, and its sign if it is stored as seen from `b`."""
         self._require("stacks")
         a, b = self._name(a), self._name(b)
         groups = {self._group(a), self._group(b)}
         for name, members in self._manifest["tiles"].items():
-            if members and set(members) != groups:
+            if members and (set(members) != groups or name.endswith("-auto") != (a == b)):
                 continue
             tile = self._open(kind, name)
             if (row := tile.rows.find(a, b, component)) is not None:
-                return tile, row, tile.correlations(row)[0]
+                return name, tile, row, None
             mirrored, sign = seen_from_b(component)
             if (row := tile.rows.find(b, a, mirrored)) is not None:
-                return tile, row, sign * tile.correlations(row)[0, :, ::-1]
+                return name, tile, row, sign
         raise NotInResults(
             f"There is no {component} correlation of {a} with {b}. They share no window (see the "
             "table `skipped`), or the config's section `correlation` leaves it out."
+        )
+
+
+def _check_cleaned(tile: TileFiles, component: str) -> None:
+    if (removal := tile.settings.get("removal")) and removal["component"] != component:
+        raise NotInResults(
+            f"Sources are removed from {removal['component']} only, not {component}."
         )
 
 

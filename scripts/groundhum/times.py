@@ -18,3 +18,9 @@ def format_time(seconds: float) -> str:
 def format_day(seconds: float) -> str:
     """The UTC day that holds this time, as YYYY-MM-DD."""
     return datetime.fromtimestamp(seconds, UTC).strftime("%Y-%m-%d")
+
+
+def span_of(start: str, end: str) -> tuple[float, float]:
+    """Seconds since 1970 of two moments. A day given as the end is included whole."""
+    first, last = (to_seconds(datetime.fromisoformat(moment)) for moment in (start, end))
+    return first, last if "T" in end else last + DAY

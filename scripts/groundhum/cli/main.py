@@ -1,4 +1,4 @@
-"""The command line: `groundhum init` and `groundhum export`."""
+"""The command line: `groundhum init`, `export` and `ftan`."""
 
 import argparse
 import os
@@ -14,14 +14,14 @@ from groundhum.version import __version__
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run a command. A fault ends the program with its message."""
-    options = _parser().parse_args(arguments)
+    options = make_parser().parse_args(arguments)
     try:
         options.run(options)
     except (GroundhumError, OSError) as error:
         sys.exit(f"groundhum: {error}")
 
 
-def _parser() -> argparse.ArgumentParser:
+def make_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="groundhum", description="Ambient seismic noise, from waveforms to maps."
     )
@@ -43,11 +43,23 @@ def _parser() -> argparse.ArgumentParser:
     )
     init.set_defaults(run=_init)
 
-    summary = "write the stacks of a finished run as SAC files"
+    summary = "write the stacks of a finished run as SAC files, or its picks as CSV"
     export = commands.add_parser("export", help=summary, description=summary)
     export.add_argument("results", type=Path, metavar="RESULTS")
     export.add_argument("folder", type=Path, metavar="FOLDER")
+    what = export.add_mutually_exclusive_group()
+    what.add_argument("--cleaned", action="store_true", help="the stacks without isolated sources")
+    what.add_argument("--picks", action="store_true", help="the selected dispersion picks instead")
     export.set_defaults(run=_export)
+
+    summary = "draw one pair's FTAN images with its picks"
+    ftan = commands.add_parser("ftan", help=summary, description=summary)
+    ftan.add_argument("results", type=Path, metavar="RESULTS")
+    ftan.add_argument("a", metavar="STATION_A")
+    ftan.add_argument("b", metavar="STATION_B")
+    ftan.add_argument("image", type=Path, metavar="IMAGE", help="a .png, .pdf or .svg file")
+    ftan.add_argument("--component", default="ZZ", type=str.upper)
+    ftan.set_defaults(run=_ftan)
     return parser
 
 
@@ -76,7 +88,26 @@ def _init(options: argparse.Namespace) -> None:
 
 
 def _export(options: argparse.Namespace) -> None:
-    from groundhum.export import export_sac  # slow to import
+    # These are slow to import, as are the figures.
+    from groundhum.export.picks import export_picks
+    from groundhum.export.sac import export_sac
 
-    paths = export_sac(options.results, options.folder)
-    print(f"Wrote {len(paths)} stacks under {options.folder}.")
+    if options.picks:
+        paths, what = export_picks(options.results, options.folder), "tables of picks"
+    else:
+        paths, what = export_sac(options.results, options.folder, cleaned=options.cleaned), "stacks"
+    print(f"Wrote {len(paths)} {what} under {options.folder}.")
+
+
+def _ftan(options: argparse.Namespace) -> None:
+    from groundhum.figures.raster import save
+    from groundhum.report.pair_ftan import ftan_figure
+    from groundhum.results import Results
+
+    if options.image.suffix not in (".png", ".pdf", ".svg"):
+        raise GroundhumError(f"{options.image} must end in .png, .pdf or .svg.")
+    save(
+        ftan_figure(Results(options.results), options.a, options.b, options.component),
+        options.image,
+    )
+    print(f"Wrote {options.image}.")

@@ -13,6 +13,7 @@ import yaml
 
 from groundhum.archive.channels import Selection, site_of
 from groundhum.archive.listing import expand, list_files
+from groundhum.cli.products import suitable_products
 from groundhum.cli.recorded_span import recorded_span
 from groundhum.errors import GroundhumError
 from groundhum.planning.groups import points_of, spacing_and_aperture
@@ -20,14 +21,18 @@ from groundhum.planning.plan import Plan
 from groundhum.planning.planner import make_plan
 from groundhum.stations.formats import read_records
 from groundhum.stations.sites import read_sites
+from groundhum.times import span_of
 
 RESPONSES_LISTED = 10
 _RESPONSE_NAME = re.compile(r"resp|pz|dataless|\.xml$", re.IGNORECASE)
 
+_SOURCES = "\ninterference:\n  sources: auto  # keep picks clear of wind farms and the like\n"
 _TEMPLATE = """\
 # {stations} stations are listed, about {spacing:.0f} m apart and {aperture:.0f} m across{recorded}.
 # Units are m, s and Hz. Only `data` is required: a key that is left out adapts to the others.
 {results}
+products: [{products}]
+
 data:
   waveforms: {waveforms}
   stations: {station_files}
@@ -42,7 +47,7 @@ correlation:
   window: {window}
   max_lag: {max_lag}  # a slow wave's time over the longest path, plus a coda
   whiten: {whiten}
-
+{sources}
 # These follow from the band and the array's size. Remove the # to set them yourself.
 # dispersion:
 #   frequencies: {frequencies}
@@ -59,15 +64,20 @@ def suggest_config(
     if missing := [pattern for pattern in [*waveforms, *stations] if not expand(pattern)]:
         raise GroundhumError(f"No such file or folder, from {Path.cwd()}: {', '.join(missing)}")
     station_files = [Path(name) for name in list_files(stations)]
-    sites = {site.code for site in read_sites(station_files, -math.inf, math.inf).sites}
+    listed = read_sites(station_files, -math.inf, math.inf)
+    sites = {site.code for site in listed.sites}
     files = list_files(waveforms, [str(folder / results)])
     span = recorded_span(files, lambda name: site_of(name) in sites and Selection().wants(name))
     data = {"waveforms": waveforms, "stations": stations, "start": span.start, "end": span.end}
-    plan = make_plan({"results": str(folder / results), "data": data})
+    start, end = span_of(span.start, span.end)
+    products = suitable_products(listed.sites, listed.geographic, end - start)
+    plan = make_plan({"results": str(folder / results), "products": products, "data": data})
     return _TEMPLATE.format(
         **_array_fields(plan),
         **{name: _flow(value) for name, value in _settings(plan).items()},
         results=f"\nresults: {results}\n" if results != "results" else "",
+        products=", ".join(products),
+        sources=_SOURCES if "interference" in products else "",
         waveforms=_paths(waveforms, folder),
         station_files=_paths(stations, folder),
         date_notes=_comments(span.notes),

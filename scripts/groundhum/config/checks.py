@@ -8,9 +8,8 @@ from collections.abc import Iterator, Sequence
 from groundhum.config.defaults import FEWEST_PERIODS, ArrayFacts, signal_band
 from groundhum.config.parsing import problem
 from groundhum.config.schema import Config
-from groundhum.config.values import span_of
 from groundhum.motion.passband import HIGHEST_SHARE_OF_NYQUIST
-from groundhum.times import DAY
+from groundhum.times import DAY, span_of
 
 
 def data_problems(config: Config) -> Iterator[str]:
@@ -21,6 +20,8 @@ def data_problems(config: Config) -> Iterator[str]:
     required = ["waveforms", "stations", "start", "end"]
     if data.correlations:
         unwanted, required = required, []
+    elif config.needs_only_stations:
+        unwanted, required = [], ["stations"]
     else:
         unwanted = required[:2] if config.simulation is not None else []
     for name in required:

@@ -9,8 +9,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from groundhum.config.schema import Config
-from groundhum.config.values import period_of, span_of
-from groundhum.times import DAY
+from groundhum.config.values import period_of
+from groundhum.times import DAY, span_of
 
 RATES = (5.0, 10.0, 20.0, 25.0, 50.0, 100.0, 200.0, 250.0, 500.0, 1000.0)
 WINDOWS = (5.0, 10.0, 20.0, 30.0, 60.0, 120.0, 300.0, 600.0, 1200.0, 1800.0, 3600.0)
@@ -32,6 +32,7 @@ class ArrayFacts:
     has_responses: bool
     data_rate: float | None = None
     data_max_lag: float | None = None
+    in_line: bool = False
 
 
 @dataclass(frozen=True)
@@ -70,24 +71,41 @@ def usual_octave(config: Config) -> tuple[float, float]:
     return (high / 4, high / 2) if high >= 4 * low else (low, min(high, 2 * low))
 
 
+def frequencies_within(band: tuple[float, float], per_octave: int) -> list[float]:
+    """Steps of an octave through 1 Hz, clear of the band's edges. There is at least one."""
+    first = math.ceil(per_octave * math.log2(1.2 * band[0]))
+    last = math.floor(per_octave * math.log2(0.85 * band[1]))
+    steps = [rounded(2 ** (step / per_octave)) for step in range(first, last + 1)]
+    return steps or [rounded(math.sqrt(band[0] * band[1]))]
+
+
+def frequencies_for_spacing(
+    config: Config, facts: ArrayFacts, velocities: tuple[float, float], per_octave: int
+) -> list[float]:
+    """Those of the band at which a wave of a middling velocity is a spacing long or more."""
+    every = frequencies_within(config.preprocess.band, per_octave)
+    highest = math.sqrt(velocities[0] * velocities[1]) / facts.spacing_m
+    return [frequency for frequency in every if frequency <= highest] or every[:1]
+
+
 def fill_shared_defaults(
     config: Config, facts: ArrayFacts, frequencies: Sequence[float], longest_lag: float
 ) -> None:
     """Fill in what all products build on, so as to hold the frequencies and lag that they name."""
     scale = next(scale for scale in _SCALES if facts.spacing_m < scale.spacing_m)
-    window = _step_down(WINDOWS, _longest_window(config, math.inf) / FEWEST_WINDOWS)
+    window = step_down(WINDOWS, run_length(config) / FEWEST_WINDOWS)
     _fill_preprocess(config, facts, scale, window, frequencies)
-    window = max(window, _step_up(WINDOWS, FEWEST_PERIODS / config.preprocess.band[1]))
-    config.psd.adapt("window", _longest_window(config, window))
+    window = max(window, step_up(WINDOWS, FEWEST_PERIODS / config.preprocess.band[1]))
+    config.psd.adapt("window", run_length(config, window))
     _fill_correlation(config, facts, scale, window, 1.1 * longest_lag)
     rate = config.preprocess.sampling_rate
-    config.jobs.adapt("stations_per_group", 128 if rate <= 10 else 64)
+    config.jobs.adapt("stations_per_group", 128 if rate <= 25 else 64)
     config.jobs.adapt("days_per_block", 16 if rate <= 5 else 8 if rate <= 25 else 2)
 
 
-def _longest_window(config: Config, at_most: float) -> float:
-    """No window is longer than the run."""
-    if not config.data.start:
+def run_length(config: Config, at_most: float = math.inf) -> float:
+    """In s, since no window is longer than the run."""
+    if not (config.data.start and config.data.end):
         return at_most
     start, end = span_of(config.data.start, config.data.end)
     return min(at_most, end - start)
@@ -98,7 +116,7 @@ def _fill_preprocess(
 ) -> None:
     preprocess = config.preprocess
     wanted = list(preprocess.band or named)
-    rate = max(scale.sampling_rate, _step_up(RATES, max(wanted, default=0) / TOP_SHARE_OF_RATE))
+    rate = max(scale.sampling_rate, step_up(RATES, max(wanted, default=0) / TOP_SHARE_OF_RATE))
     if config.data.correlations and facts.data_rate:
         preprocess.sampling_rate = facts.data_rate
     preprocess.adapt("sampling_rate", min(rate, facts.data_rate or math.inf))
@@ -120,27 +138,25 @@ def _fill_correlation(
     if facts.data_max_lag:
         correlation.max_lag = facts.data_max_lag
     if correlation.given("max_lag") or needed:
-        window = max(window, _step_up(WINDOWS, 2 * (correlation.max_lag or needed)))
-    correlation.adapt(
-        "window", _longest_window(config, min(window, period_of(correlation.keep) or DAY))
-    )
+        window = max(window, step_up(WINDOWS, 2 * (correlation.max_lag or needed)))
+    correlation.adapt("window", run_length(config, min(window, period_of(correlation.keep) or DAY)))
     longest = min(facts.aperture_m, correlation.max_distance or math.inf)
     travel = longest / velocity_range(facts)[0] if correlation.crosscorrelations else 0
     coda = max(scale.coda_s, 40 / signal_band(config)[1])
-    max_lag = min(_step_up(LAGS, travel + coda), _step_down(LAGS, correlation.window / 3))
+    max_lag = min(step_up(LAGS, travel + coda), step_down(LAGS, correlation.window / 3))
     if needed > max_lag:
-        max_lag = min(max(needed, _step_up(LAGS, needed)), 0.9 * correlation.window)
+        max_lag = min(max(needed, step_up(LAGS, needed)), 0.9 * correlation.window)
     correlation.adapt("max_lag", max_lag)
     # Narrow enough to flatten every peak of the spectrum that could ring within the lags.
     smoothing = min(SMOOTHED_BINS / correlation.window, 1 / correlation.max_lag)
     correlation.adapt("whiten_smoothing", smoothing if correlation.method == "correlation" else 0)
 
 
-def _step_up(steps: Sequence[float], at_least: float) -> float:
+def step_up(steps: Sequence[float], at_least: float) -> float:
     return next((step for step in steps if step >= at_least), steps[-1])
 
 
-def _step_down(steps: Sequence[float], at_most: float) -> float:
+def step_down(steps: Sequence[float], at_most: float) -> float:
     return next((step for step in reversed(steps) if step <= at_most), steps[0])
 
 

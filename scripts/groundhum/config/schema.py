@@ -5,10 +5,11 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from groundhum.config.section import Section, adaptive, key
+from groundhum.config.sections.arrays import Beams, Design, Spac
 from groundhum.config.sections.clock import Clock
 from groundhum.config.sections.correlation import Correlation
 from groundhum.config.sections.data import Data, Preprocess, Simulation
-from groundhum.config.sections.imaging import Dispersion
+from groundhum.config.sections.imaging import Dispersion, Tomography
 from groundhum.config.sections.interference import Interference
 from groundhum.config.sections.jobs import Jobs, Limits
 from groundhum.config.sections.monitoring import Convergence, Dvv
@@ -28,6 +29,10 @@ ProductName = Literal[
     "clock",
     "interference",
     "quality",
+    "beams",
+    "spac",
+    "tomography",
+    "design",
 ]
 
 
@@ -53,6 +58,15 @@ class Config(Section):
     clock: Clock = Field(default_factory=Clock)
     interference: Interference = Field(default_factory=Interference)
     quality: Quality = Field(default_factory=Quality)
+    beams: Beams = Field(default_factory=Beams)
+    spac: Spac = Field(default_factory=Spac)
+    tomography: Tomography = Field(default_factory=Tomography)
+    design: Design = Field(default_factory=Design)
     jobs: Jobs = Field(default_factory=Jobs)
     limits: Limits = Field(default_factory=Limits)
     simulation: Simulation | None = None  # type: ignore[valid-type]
+
+    @property
+    def needs_only_stations(self) -> bool:
+        """Whether an array is only being planned, so that there need be no data."""
+        return self.products == ["design"] and not self.data.correlations and not self.simulation

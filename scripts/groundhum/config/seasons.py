@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from groundhum.config.parsing import problem
 from groundhum.config.schema import Config
-from groundhum.config.values import span_of
+from groundhum.times import span_of
 
 WHOLE_RUN = "all"
 

@@ -4,9 +4,9 @@ import re
 from datetime import UTC, date, datetime
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field, TypeAdapter, WrapValidator
 
-from groundhum.times import DAY, to_seconds
+from groundhum.times import DAY
 
 _SPAN_UNITS = {"s": 1, "min": 60, "h": 3600, "d": DAY}
 
@@ -24,12 +24,6 @@ def _moment(value: Any) -> str:
     if not isinstance(value, date):
         raise ValueError("write a day as 2021-03-01 or a time as 2021-03-01T22:25:00")
     return value.isoformat()
-
-
-def span_of(start: str, end: str) -> tuple[float, float]:
-    """Seconds since 1970 of two moments. A day given as the end is included whole."""
-    first, last = (to_seconds(datetime.fromisoformat(moment)) for moment in (start, end))
-    return first, last if "T" in end else last + DAY
 
 
 def period_of(keep: str) -> float | None:
@@ -67,6 +61,19 @@ def _as_list(value: Any) -> Any:
 def _as_list_of_pairs(value: Any) -> Any:
     lone = isinstance(value, list | tuple) and value and not isinstance(value[0], list | tuple)
     return [value] if lone else value
+
+
+def list_or_word(item: Any, word: str | None) -> WrapValidator:
+    """For a key that takes one or more of `item`, or a word: any, if that is None."""
+
+    def validate(value: Any, _: Any) -> Any:
+        if isinstance(value, str) and word in (value, None):
+            return value
+        if isinstance(value, str | bool):
+            raise ValueError(f"write a list, or the word {word}")
+        return TypeAdapter(list[item]).validate_python(_as_list(value))
+
+    return WrapValidator(validate)
 
 
 def _without_repeats(values: list[Any]) -> list[Any]:

@@ -43,6 +43,37 @@ def velocity_change(
     return figure
 
 
+@dataclass(frozen=True)
+class StrengthSeries:
+    """A source's height over the direct wave's, and its error, by time."""
+
+    title: str
+    times: Floats
+    ratio: Floats
+    error: Floats
+
+
+@styled
+def change_and_strength(
+    change: ChangeSeries, strengths: Sequence[StrengthSeries], span: Span
+) -> Figure:
+    figure, (above, below) = style.panels([1.7, 1.7], top=0.55, gap=0.35)
+    _draw_series(above, change)
+    for one, colour in zip(
+        strengths, (style.INK, style.LOST, style.MEASURED, style.MUTED), strict=False
+    ):
+        times = style.date_numbers(one.times)
+        below.errorbar(
+            times, one.ratio, one.error, fmt="o-", c=colour, ms=3, lw=0.8, label=one.title
+        )
+    below.set(ylabel="Source over direct wave", ylim=(0, 1.15 * below.get_ylim()[1]))
+    for axes in above, below:
+        style.time_axis(axes.xaxis, span, labelled=axes is below)
+    style.legend_over_titles(above)
+    style.legend_above(below)
+    return figure
+
+
 @styled
 def change_by_station(
     names: Sequence[str], percent: Floats, flagged: np.ndarray, span: Span, limit: float

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from matplotlib import ticker
@@ -109,16 +110,27 @@ def draw_stations(
         _write_names(axes, stations, above=True)
 
 
-def draw_sources(axes: Axes, sources: Places, named: bool = True) -> None:
-    if len(sources):
-        axes.plot(*sources.xy.T, "*", ms=13, mfc=style.SOURCE, mec=style.INK, label="source")
-        if named:
-            _write_names(axes, sources, above=False)
+@dataclass(frozen=True)
+class Scenery:
+    """What is drawn over a map of isolated sources."""
 
+    stations: Places
+    master: Places
+    sources: Places
+    true_sources: Places = NOWHERE
 
-def draw_true_sources(axes: Axes, sources: Places) -> None:
-    if len(sources):
-        axes.plot(*sources.xy.T, "o", ms=16, mfc="none", mec=style.TRUTH, label="true source")
+    def draw(self, axes: Axes, named: bool, stations: bool = True, hollow: bool = False) -> None:
+        draw_stations(axes, self.stations if stations else NOWHERE)
+        draw_masters(axes, self.master)
+        if len(self.sources):
+            look: Any = (
+                {"ms": 22, "mfc": "none", "mew": 0.7} if hollow else {"ms": 13, "mfc": style.SOURCE}
+            )
+            axes.plot(*self.sources.xy.T, "*", mec=style.INK, label="source", **look)
+            _write_names(axes, self.sources if named else NOWHERE, above=False)
+        if len(self.true_sources):
+            ring: Any = {"ms": 16, "mfc": "none", "mec": style.TRUTH}
+            axes.plot(*self.true_sources.xy.T, "o", label="true source", **ring)
 
 
 def draw_grid(

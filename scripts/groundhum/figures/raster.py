@@ -1,6 +1,8 @@
-"""Figures as image files, in memory."""
+"""Figures as image files."""
 
+from collections.abc import Sequence
 from io import BytesIO
+from pathlib import Path
 
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
@@ -20,6 +22,12 @@ def to_png(figure: Figure) -> bytes:
     return file.getvalue()
 
 
+@styled
+def save(figure: Figure, path: Path) -> None:
+    """In the format that the suffix names, at the resolution of print."""
+    figure.savefig(path, dpi=2 * DPI)
+
+
 def to_jpeg(png: bytes, most_bytes: int) -> bytes:
     """The same picture in at most this many bytes, or as near as a thumbnail gets."""
     image = Image.open(BytesIO(png)).convert("RGB")
@@ -29,3 +37,13 @@ def to_jpeg(png: bytes, most_bytes: int) -> bytes:
         if file.tell() <= most_bytes or min(image.size) < 100:
             return file.getvalue()
         image = image.resize((image.width * 3 // 4, image.height * 3 // 4))
+
+
+def to_gif(frames: Sequence[Image.Image], frame_ms: int) -> bytes:
+    """A loop. All frames share the first's palette, which its colour bar makes complete."""
+    palette, file = frames[0].quantize(96, Image.Quantize.MAXCOVERAGE), BytesIO()
+    first, *rest = (frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)
+    first.save(
+        file, "gif", save_all=True, append_images=rest, duration=frame_ms, loop=0, optimize=False
+    )
+    return file.getvalue()

@@ -30,7 +30,7 @@ Returned = TypeVar("Returned")
 
 INK, MEASURED, PALE, MUTED, MISSING = "#1c2430", "#0b4f8a", "#9dbdd8", "#8b929b", "#d9d9d9"
 TRUTH, LOST, SOURCE = "#d6336c", "#e08a1e", "#ffd43b"
-SEQUENTIAL, DIVERGING = "batlow", "vik"
+SEQUENTIAL, DIVERGING, FROM_ZERO = "batlow", "vik", "lapaz_r"
 WIDTH = 8.0
 MOST_NAMES = 30
 
@@ -148,13 +148,19 @@ def time_axis(axis: Axis, span: Span, labelled: bool = True) -> None:
         axis.set_label_text(f"Time (UTC, from {dates.num2date(start, UTC):%Y-%m-%d})")
 
 
-def frequency_axis(axis: Axis, band: Span, labelled: bool = True) -> None:
+def frequency_axis(axis: Axis, band: Span, labelled: bool = True, most_ticks: int = 10) -> None:
     """A logarithmic axis in Hz, with plain numbers."""
     horizontal = axis is axis.axes.xaxis
     (axis.axes.set_xscale if horizontal else axis.axes.set_yscale)("log")
     (axis.axes.set_xlim if horizontal else axis.axes.set_ylim)(*band)
     decades = np.log10(band[1] / band[0])
-    steps = (1,) if decades > 3 else (1, 2, 5) if decades > 1 else (1, 1.5, 2, 3, 4, 5, 6, 8)
+    steps = (
+        (1,)
+        if 3 * decades >= most_ticks
+        else (1, 2, 5)
+        if decades > 1
+        else (1, 1.5, 2, 3, 4, 5, 6, 8)
+    )
     axis.set_major_locator(ticker.LogLocator(subs=steps))
     axis.set_minor_locator(ticker.NullLocator())
     axis.set_major_formatter("{x:g}" if labelled else "")

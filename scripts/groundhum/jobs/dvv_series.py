@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from groundhum.interference.avoidance import source_in_coda
 from groundhum.jobs.coda_windows import (
     TOO_SHORT,
     BandAndCoda,
@@ -22,6 +23,7 @@ from groundhum.monitoring import spans, steadiness, stretching
 from groundhum.monitoring.mwcs import measure_mwcs
 from groundhum.monitoring.reference import Comparison, Measure
 from groundhum.store.correlations import Rows, TileFiles
+from groundhum.store.sources import Sources
 from groundhum.store.station_sums import kind_of
 from groundhum.store.tables import Coded, read_batches
 from groundhum.times import DAY
@@ -95,10 +97,15 @@ class Series:
 
 class RowsOfTile:
     def __init__(
-        self, tile: TileFiles, chosen: slice, noise: TileNoise, settings: Mapping[str, Any]
+        self,
+        tile: TileFiles,
+        chosen: slice,
+        noise: TileNoise,
+        sources: Sources | None,
+        settings: Mapping[str, Any],
     ) -> None:
         self.rows, self._lags, self._settings = tile.rows[chosen], tile.lags, settings
-        self._windows = tile.windows(chosen)
+        self._windows, self._sources = tile.windows(chosen), sources
         self._weighted = spans.times_windows(tile.correlations(chosen), self._windows)
         self._tallies = noise.tallies(self.rows, self._windows, settings["flag_below"])
         members = partial(spans.span_members, tile.times, settings["period_s"])
@@ -120,7 +127,21 @@ class RowsOfTile:
             found[:, :2, faults > 0] = np.nan
             found[:, 3, faults > 0] = faults[faults > 0]
             for (method, side), values in zip(ways_of(self._settings), found, strict=True):
-                yield Series(keys | {"method": method, "side": side}, values, windows, noise)
+                way = {"method": method, "side": side, "source": self._reached(keys, side)}
+                yield Series(keys | way, values, windows, noise)
+
+    def _reached(self, keys: Mapping[str, Any], side: str) -> Coded | str:
+        """The name of the source that arrives within each row's window, if any."""
+        if not self._sources:
+            return ""
+        band, pairs = (keys["band_min_hz"], keys["band_max_hz"]), self._sources.pairs(self.rows)
+        lags_s = pairs.offsets_m * self._sources.medium.group_slowness(sum(band) / 2)
+        ratios = self._sources.nearest_model(sum(band) / 2).ratios(pairs)
+        # A station with itself has every source at zero lag, with no direct wave to compare.
+        ratios[self.rows.a == self.rows.b] = np.nan
+        coda_s = keys["coda_start_s"], keys["coda_end_s"]
+        found = source_in_coda(lags_s, ratios, band, coda_s, side)
+        return Coded(found[:, None], ["", *self._sources.names])
 
     def _behind(self, values: np.ndarray, lengths: np.ndarray) -> np.ndarray:
         """Values (rows, times, ...) added over each moving stack, and then over each period."""

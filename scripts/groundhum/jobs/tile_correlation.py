@@ -146,7 +146,9 @@ class TileCorrelation:
     def _rectangles(self, pairs: slice) -> Iterator[_Rectangle]:
         axes = len(self._axes)
         sides = self._left[pairs], self._right[pairs]
-        side = max(1, SIDE // axes)
+        # A group with itself has half the numbers in each product, and so may have a longer side.
+        alone = self._reversible and len(self._files) == 1
+        side = max(1, SIDE * (1 + alone) // axes)
         cells = [2 * (self._slot[stations] // side) + self._file[stations] for stations in sides]
         cell = cells[0] * (cells[1].max() + 1) + cells[1]
         for number in np.unique(cell):
@@ -157,11 +159,12 @@ class TileCorrelation:
                 for slots in (self._slot[left], self._slot[right])
             )
             files = int(self._file[left[0]]), int(self._file[right[0]])
-            kind = Correlator
-            if self._reversible and files[0] == files[1] and columns.start < rows.stop:
+            height, width = rows.stop - rows.start, columns.stop - columns.start
+            if alone and (columns.stop - rows.start) ** 2 < 2 * height * width:
                 rows = columns = slice(rows.start, columns.stop)
-                kind = SelfCorrelator
-            correlator = kind(self._grid, rows.stop - rows.start, columns.stop - columns.start)
+                correlator: Correlator = SelfCorrelator(self._grid, *2 * [rows.stop - rows.start])
+            else:
+                correlator = Correlator(self._grid, height, width)
             yield _Rectangle(members + pairs.start, files, (rows, columns), correlator)
 
     def _add(self, rectangles: Sequence[_Rectangle], batch: int) -> None:

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
-from groundhum.archive.channels import Selection
+from groundhum.archive.channels import Selection, site_of
 from groundhum.errors import GroundhumError
 from groundhum.losses import Loss
 from groundhum.planning.digests import digest
@@ -59,12 +59,14 @@ def plan_imports(plan: Plan) -> tuple[float, float]:
     return min(rate for rate, _, _ in by_axis), max(lag for _, lag, _ in by_axis)
 
 
-def account_for_imports(plan: Plan) -> Account:
-    """The stations of the stacks, and the counts of files that `data.max_loss` is judged by."""
+def account_without_waveforms(plan: Plan) -> Account:
+    """The stations of the stacks or of the list, and the counts of files for `data.max_loss`."""
     lost = sum(loss.kind == "file" for loss in plan.inventory.losses)
     used = sum(tile.pairs for tile in plan.tiles.values())
     account = Account(waveform_files=used + lost, unreadable_files=lost)
     for site in plan.inventory.sites:
+        if not plan.selection.may_want_site(site_of(site.code)):
+            continue
         long_name = site.code if site.code.count(".") > 1 else f"{site.code}."
         account.stations[site.code] = StationUse(long_name, site.position, math.nan, math.nan)
     return account

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, Field
 
 from groundhum.archive.channels import Selection
 from groundhum.config.schema import Config
@@ -62,8 +62,6 @@ class Editions(BaseModel):
 class Plan(BaseModel):
     """`groups` holds the sites in use, and `assignment` all that were ever given a group."""
 
-    model_config = ConfigDict(extra="forbid")
-
     config: Config
     inventory: Inventory
     warnings: list[tuple[str, str]] = []
@@ -80,7 +78,7 @@ class Plan(BaseModel):
     imports: dict[str, str] = {}
     absent_data: list[str] = []
     account_digest: str = ""
-    velocity_range: tuple[float, float] = (0, 0)
+    pick_corrections: list[dict[str, Any]] = []
     # Files that jobs read, by path within the results folder. They are written with the plan.
     attachments: dict[str, Mapping[str, Any]] = Field(default={}, exclude=True)
 

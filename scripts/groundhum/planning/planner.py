@@ -9,10 +9,10 @@ from typing import Any
 from groundhum.archive.channels import site_of
 from groundhum.archive.listing import Stamp, expand, list_files
 from groundhum.archive.trace_map import read_trace_map
+from groundhum.arrays.response import along_line
 from groundhum.config import checks
-from groundhum.config.defaults import ArrayFacts, velocity_range
+from groundhum.config.defaults import ArrayFacts
 from groundhum.config.parsing import parse_config, problem, refusal
-from groundhum.config.values import span_of
 from groundhum.correlation.components import at_one_station
 from groundhum.errors import GroundhumError
 from groundhum.formats.segments import TraceMapping
@@ -29,7 +29,8 @@ from groundhum.planning.groups import (
     points_of,
     spacing_and_aperture,
 )
-from groundhum.planning.imports import account_for_imports, plan_imports
+from groundhum.planning.imports import account_without_waveforms, plan_imports
+from groundhum.planning.pick_corrections import KEY, plan_corrections
 from groundhum.planning.plan import Inventory, Plan
 from groundhum.planning.product import window_grid
 from groundhum.planning.registry import stage_settings
@@ -37,6 +38,7 @@ from groundhum.stations.clocks import read_clock_table
 from groundhum.stations.overrides import unmatched_patterns
 from groundhum.store import layout
 from groundhum.store.accounts import Account
+from groundhum.times import span_of
 
 
 def make_plan(
@@ -65,8 +67,8 @@ def make_plan(
     if registry.needs_pairs(config, len(facts.stations)) and len(facts.stations) == 1:
         problems += _lone_station(plan, facts.stations[0])
     absent = [pattern for pattern in config.data.waveforms if not expand(pattern)]
-    if config.data.waveforms and not listing:
-        absent = config.data.waveforms
+    if not listing:
+        absent = [] if config.needs_only_stations else config.data.waveforms
     cause = f"no waveform files were found there, from {Path.cwd()}"
     absences = [problem("data.waveforms", pattern, cause) for pattern in absent]
     if problems or (absences and not allow_no_files):
@@ -75,12 +77,13 @@ def make_plan(
     plan.warnings += [("", absence) for absence in absences]
     for product in registry.in_run(config):
         plan.warnings += [("", warning) for warning in product.warnings(config, facts)]
-    if not config.data.correlations:
+    if not (config.data.correlations or config.needs_only_stations):
         _plan_groups_and_tiles(plan, previous, facts.stations)
         _plan_blocks(plan)
         plan_editions(plan, previous)
         update_generations(plan, previous.archive, listing)
-    plan.velocity_range = velocity_range(facts)
+    if config.dispersion.corrections and "dispersion" in config.products:
+        plan_corrections(plan, _one_file(KEY, config.dispersion.corrections))
     _attach_account(plan, listing)
     return plan
 
@@ -102,8 +105,8 @@ def _attach_account(plan: Plan, waveforms: Mapping[str, Stamp]) -> None:
             if not s or selection.may_want_site(s)
         ],
     )
-    if plan.config.data.correlations:
-        account.add(account_for_imports(plan))
+    if not plan.groups:
+        account.add(account_without_waveforms(plan))
     plan.attachments[layout.PLAN_ACCOUNT] = asdict(account)
     plan.account_digest = digest(asdict(account))
 
@@ -147,12 +150,18 @@ def _look_at_array(
         mapping = TraceMapping(**plan.trace_map)
         plan.raw_rate = survey.peek_at_rate(list(listing), set(codes), selection, mapping)
     has_responses = bool(data.responses) or any(site.has_response for site in sites)
-    if not (has_responses or data.correlations or config.preprocess.given("response")):
+    in_counts = not (has_responses or config.preprocess.given("response"))
+    if in_counts and not (data.correlations or config.needs_only_stations):
         plan.warnings.append(("", "The metadata holds no response, so all results are in counts."))
     geographic = plan.inventory.geographic
     placed = [site.position for site in sites if not math.isnan(site.position[0])]
-    extent = spacing_and_aperture(points_of(placed, geographic))
-    return ArrayFacts(codes, geographic, *extent, has_responses, plan.raw_rate, max_lag), listing
+    points = points_of(placed, geographic)
+    spacing_m, aperture_m = spacing_and_aperture(points)
+    in_line = along_line(points) is not None
+    facts = ArrayFacts(
+        codes, geographic, spacing_m, aperture_m, has_responses, plan.raw_rate, max_lag, in_line
+    )
+    return facts, listing
 
 
 def _look_at_files(plan: Plan, previous: Plan, config_files: Sequence[str]) -> dict[str, Stamp]:
@@ -177,7 +186,10 @@ def _look_at_files(plan: Plan, previous: Plan, config_files: Sequence[str]) -> d
         "start_times": {name: span_of(time, time)[0] for name, time in data.record_starts.items()},
     }
     tables = [data.trace_map, config.preprocess.clock, *data.responses.values(), *config_files]
-    tables.append(config.quality.drivers)
+    tables += [config.quality.drivers, config.dispersion.corrections, config.spac.events]
+    tables += [config.design.candidates] if isinstance(config.design.candidates, str) else []
+    if config.needs_only_stations:
+        return {}
     # SAC files and full SEED volumes can be the station list and the waveforms at once.
     foreign = {loss.file for loss in plan.inventory.losses if loss.kind == "foreign"}
     metadata = [name for name in station_files if not (name in foreign or _holds_waveforms(name))]

@@ -6,10 +6,10 @@ from typing import Any, ClassVar
 from groundhum.config.defaults import ArrayFacts
 from groundhum.config.schema import Config
 from groundhum.config.section import Section
-from groundhum.config.values import span_of
 from groundhum.planning.plan import Plan
 from groundhum.planning.workload import PlannedJob, Workload
 from groundhum.timeline import WindowGrid
+from groundhum.times import span_of
 
 Settings = dict[str, Any]
 

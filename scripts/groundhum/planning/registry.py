@@ -7,16 +7,20 @@ from groundhum.config.parsing import problem
 from groundhum.config.schema import Config
 from groundhum.planning.plan import Plan
 from groundhum.planning.product import Product, Settings
+from groundhum.planning.products.beams import Beams
 from groundhum.planning.products.clock import Clock
 from groundhum.planning.products.convergence import Convergence
+from groundhum.planning.products.design import Design
 from groundhum.planning.products.dispersion import Dispersion
 from groundhum.planning.products.dvv import Dvv
 from groundhum.planning.products.foundation import Foundation
 from groundhum.planning.products.interference import Interference
 from groundhum.planning.products.psd import Psd
 from groundhum.planning.products.quality import Quality
+from groundhum.planning.products.spac import Spac
 from groundhum.planning.products.stacks import Stacks
 from groundhum.planning.products.stationarity import Stationarity
+from groundhum.planning.products.tomography import Tomography
 from groundhum.planning.workload import PlannedJob, Workload
 
 FOUNDATION = Foundation()
@@ -25,12 +29,16 @@ PRODUCTS: list[Product] = [
     Psd(),
     Stationarity(),
     Stacks(),
+    Beams(),
+    Interference(),
     Dispersion(),
+    Tomography(),
+    Spac(),
     Convergence(),
     Dvv(),
     Clock(),
-    Interference(),
     Quality(),
+    Design(),
 ]
 
 
@@ -69,9 +77,7 @@ def settings_problems(config: Config, facts: ArrayFacts | None) -> Iterator[str]
 def needs_pairs(config: Config, stations: int) -> bool:
     """Whether a run that has no pair of stations has failed."""
     asked = "stacks" in config.products and config.correlation.crosscorrelations and stations > 1
-    return asked or any(
-        product.needs_pairs for product in in_run(config) if "stacks" in product.needs
-    )
+    return asked or any(product.needs_pairs for product in in_run(config))
 
 
 def stage_settings(config: Config, stage: str) -> Settings:

@@ -1,5 +1,6 @@
 """What the main process learns about an array before any job runs."""
 
+import math
 from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 
@@ -9,13 +10,13 @@ from groundhum.archive.channels import Selection, site_of
 from groundhum.archive.listing import Stamp, expand, list_files
 from groundhum.config.parsing import problem, refusal
 from groundhum.config.schema import Config
-from groundhum.config.values import span_of
 from groundhum.formats.segments import TraceMapping
 from groundhum.planning.digests import digest
 from groundhum.planning.plan import Inventory
 from groundhum.planning.registry import stage_settings
 from groundhum.simulation.scenario import Scenario
 from groundhum.stations.sites import Site, read_sites
+from groundhum.times import span_of
 from groundhum.version import __version__
 
 FILES_TO_PEEK_AT = 500
@@ -31,7 +32,8 @@ def existing_files(name: str, patterns: Sequence[str], results: str) -> dict[str
 
 def read_inventory(config: Config, files: Mapping[str, Stamp], previous: Inventory) -> Inventory:
     """The station list. Large metadata is slow to parse, so the last one serves while it holds."""
-    span = span_of(config.data.start, config.data.end)
+    data = config.data
+    span = span_of(data.start, data.end) if data.start and data.end else (-math.inf, math.inf)
     source = digest([files, span, __version__])
     if source == previous.source:
         return previous

@@ -11,9 +11,9 @@ from groundhum.report.coda_series import WINDOW, at_stations, rows_like
 from groundhum.report.parts import Picture
 from groundhum.report.places import places
 from groundhum.report.sampling import spread
-from groundhum.report.series import coarsen, seconds, span_between, step_of
+from groundhum.report.series import coarsen, seconds, step_of
 from groundhum.results import Results
-from groundhum.times import DAY
+from groundhum.times import DAY, span_of
 
 SERIES = ["correlations", "component", "method", "side", *WINDOW]
 MOST_ROWS = 300
@@ -58,7 +58,7 @@ def _maps(results: Results, like: pd.Series, title: str) -> list[Picture]:
     if rows.empty or not len(stations):
         return []
     periods = [period for _, period in rows.groupby("period", sort=False)]
-    reference = span_between(*results.settings["dvv"]["reference"])
+    reference = span_of(*results.settings["dvv"]["reference"])
     maps, notes = [], []
     for period in periods[:MOST_MAPS]:
         first, values = period.iloc[0], at_stations(period, "dvv_percent", stations)

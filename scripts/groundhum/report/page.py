@@ -1,10 +1,11 @@
 """Writing the page and its figures.
 
 To add a product, write sections/<product>.py with a `build(results, truth)` that returns a
-`Section`, and name it in PRODUCT_SECTIONS.
+`Section`.
 """
 
 import base64
+import html
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
@@ -13,21 +14,10 @@ import jinja2
 
 from groundhum.figures.raster import to_jpeg, to_png
 from groundhum.report import wording
-from groundhum.report.parts import Finding, Section, Truth
+from groundhum.report.parts import Animation, Finding, Picture, Section, Severity, Truth
 from groundhum.results import Results
 from groundhum.store.files import whole_file
 
-PRODUCT_SECTIONS = [
-    "psd",
-    "stationarity",
-    "stacks",
-    "dispersion",
-    "convergence",
-    "dvv",
-    "clock",
-    "interference",
-    "quality",
-]
 # Inlining adds a third, and the page must stay under 20 MB.
 IMAGE_BYTES = 13_000_000
 
@@ -38,28 +28,39 @@ class Heading:
     summary: str
 
 
-def write_report(results: Results, page: Path, figures: Path, truth: Truth | None = None) -> None:
-    """Write the page, and each figure as a PNG in the folder `figures`."""
-    products = [name for name in PRODUCT_SECTIONS if name in results.products]
+def write_report(
+    results: Results, page: Path, figures: Path, truth: Truth | None = None
+) -> dict[str, Section]:
+    """Write the page, and each figure as a file in the folder `figures`. Returns its sections."""
     # A section's module is loaded only when needed, to keep a small run's report quick.
     sections = {
         name: import_module(f"groundhum.report.sections.{name}").build(results, truth or {})
-        for name in ["data", *products, "settings"]
+        for name in ["data", *results.products, "settings"]
     }
     write_page(_heading(results, bool(truth)), sections, page, figures)
+    return sections
+
+
+def write_captions(sections: dict[str, Section], folder: Path) -> None:
+    """Each figure's caption as a piece of HTML, which `snakemake --report` shows beside it."""
+    folder.mkdir(parents=True, exist_ok=True)
+    for picture in (picture for section in sections.values() for picture in section.pictures):
+        title, caption = html.escape(picture.title), html.escape(picture.caption)
+        with whole_file(folder / f"{picture.name}.html") as partial:
+            partial.write_text(f"<p><b>{title}.</b> {caption}</p>\n", "utf-8", "backslashreplace")
 
 
 def write_page(heading: Heading, sections: dict[str, Section], page: Path, figures: Path) -> None:
     """The keys of `sections` are their anchors, after `section-`."""
     figures.mkdir(parents=True, exist_ok=True)
-    images, labels = {}, {}
+    images, files, labels = {}, {}, {}
     for section in sections.values():
         for picture in section.pictures:
-            images[picture.name] = to_png(picture.figure)
-            picture.figure.clear()
+            kind, image = images[picture.name] = _encoded(picture)
             labels[picture.name] = f"Figure {len(images)}"
-            with whole_file(figures / f"{picture.name}.png") as partial:
-                partial.write_bytes(images[picture.name])
+            files[picture.name] = f"{figures.name}/{picture.name}.{kind}"
+            with whole_file(figures / f"{picture.name}.{kind}") as partial:
+                partial.write_bytes(image)
     tables = [table for section in sections.values() for table in section.tables]
     labels |= {table.name: f"Table {number}" for number, table in enumerate(tables, 1)}
     labels |= {f"section-{name}": section.title for name, section in sections.items()}
@@ -76,7 +77,7 @@ def write_page(heading: Heading, sections: dict[str, Section], page: Path, figur
         sections=sections,
         labels=labels,
         images=_inlined(images),
-        folder=figures.name,
+        files=files,
     )
     with whole_file(page) as partial:
         partial.write_text(text, encoding="utf-8", errors="backslashreplace")
@@ -86,6 +87,7 @@ def _heading(results: Results, simulated: bool) -> Heading:
     data = results.settings["data"]
     days = " to ".join(dict.fromkeys([str(data["start"]), str(data["end"])])).replace("T", " ")
     when = "stacks made elsewhere" if data["correlations"] else f"{days} UTC"
+    when = when if results.has_data else "as listed; no data were read"
     summary = f"{wording.count(len(results.stations), 'station')}, {when}."
     if simulated:
         summary += " The data are simulated, and the figures draw the truth in pink."
@@ -93,21 +95,36 @@ def _heading(results: Results, simulated: bool) -> Heading:
 
 
 def _findings(sections: dict[str, Section]) -> list[Finding]:
-    """The gravest first, and otherwise in the order of the page."""
+    """Problems, then the headlines, then the rest: each the gravest first, then as on the page."""
     findings = []
     for name, section in sections.items():
         findings += section.findings
         if section.unavailable:
             anchor = f"section-{name}"
             findings.append(Finding(section.unavailable, anchor, section.unavailable_severity))
-    return sorted(findings, key=lambda finding: -finding.severity)
+    return sorted(
+        findings, key=lambda f: (f.severity < Severity.PROBLEM, not f.headline, -f.severity)
+    )
 
 
-def _inlined(pngs: dict[str, bytes]) -> dict[str, str]:
-    """Data URIs. If the PNGs are too big together, those over their share become JPEGs."""
-    fit, uris = sum(map(len, pngs.values())) <= IMAGE_BYTES, {}
-    for name, png in pngs.items():
-        share = IMAGE_BYTES // len(pngs)
-        kind, image = ("png", png) if fit or len(png) <= share else ("jpeg", to_jpeg(png, share))
+def _encoded(picture: Picture | Animation) -> tuple[str, bytes]:
+    """Its kind of file, and the file."""
+    if isinstance(picture, Animation):
+        return "gif", picture.gif
+    png = to_png(picture.figure)
+    picture.figure.clear()
+    return "png", png
+
+
+def _inlined(images: dict[str, tuple[str, bytes]]) -> dict[str, str]:
+    """Data URIs. If the files are too big together, those over their share become JPEGs."""
+    fit, uris = sum(len(image) for _, image in images.values()) <= IMAGE_BYTES, {}
+    # An animation may have a third of the page. Over that, it becomes a still.
+    moving = sum(len(image) for kind, image in images.values() if kind == "gif")
+    moving = moving if moving <= IMAGE_BYTES // 3 else 0
+    for name, (kind, image) in images.items():
+        share = (IMAGE_BYTES - moving) // len(images)
+        if not (fit or len(image) <= share or (kind == "gif" and moving)):
+            kind, image = "jpeg", to_jpeg(image, share)
         uris[name] = f"data:image/{kind};base64,{base64.b64encode(image).decode()}"
     return uris

@@ -19,11 +19,15 @@ class Severity(IntEnum):
 
 @dataclass(frozen=True)
 class Finding:
-    """A sentence or two for the top of the page. `evidence` names a picture or table."""
+    """A sentence or two for the top of the page. `evidence` names a picture or table.
+
+    A `headline` answers one of the reader's first questions, and follows only the problems.
+    """
 
     text: str
     evidence: str
     severity: Severity = Severity.NOTE
+    headline: bool = False
 
 
 @dataclass(frozen=True)
@@ -33,6 +37,16 @@ class Picture:
     name: str
     title: str
     figure: Figure
+    caption: str
+
+
+@dataclass(frozen=True)
+class Animation:
+    """A picture that is already a file: a GIF."""
+
+    name: str
+    title: str
+    gif: bytes
     caption: str
 
 
@@ -54,7 +68,7 @@ class Section:
 
     title: str
     findings: list[Finding] = field(default_factory=list)
-    pictures: list[Picture] = field(default_factory=list)
+    pictures: list[Picture | Animation] = field(default_factory=list)
     tables: list[Table] = field(default_factory=list)
     unavailable: str = ""
     unavailable_severity: Severity = Severity.CAUTION

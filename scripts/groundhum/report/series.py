@@ -5,11 +5,9 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from groundhum.figures.style import Floats, Span
 from groundhum.report.parts import Truth
-from groundhum.times import DAY
 
 # About as many as a figure has pixels across, so that each step shows.
 MOST_STEPS = 800
@@ -18,12 +16,6 @@ MOST_STEPS = 800
 def seconds(times: Any) -> Floats:
     """Timestamps as seconds since 1970. A missing one is NaN."""
     return (np.asarray(times, "M8[us]") - np.datetime64(0, "us")) / np.timedelta64(1, "s")
-
-
-def span_between(start: str, end: str) -> Span:
-    """Two moments of the settings, in seconds. A day given as the end is included whole."""
-    first, last = pd.Timestamp(start).timestamp(), pd.Timestamp(end).timestamp()
-    return first, last if "T" in end else last + DAY
 
 
 def true_storm(truth: Truth) -> Span | None:

@@ -48,8 +48,7 @@ def sample_stacks(results: Results, auto: bool) -> Iterator[StackSample]:
 
 def _rows(tile: TileFiles, component: str, auto: bool) -> NDArray[np.int64]:
     rows = tile.rows
-    named = np.array(rows.components)[rows.component] == component
-    return np.flatnonzero(named & ((rows.a == rows.b) == auto))
+    return np.flatnonzero(rows.of_component(component) & ((rows.a == rows.b) == auto))
 
 
 def _sample(
@@ -62,7 +61,7 @@ def _sample(
     random, traces, pairs = np.random.default_rng(0), [], []
     for tile, rows in found:
         chosen = np.sort(random.permutation(rows)[: int(np.ceil(share * len(rows)))])
-        traces.append(_read(tile, chosen))
+        traces.append(tile.scattered(chosen)[:, 0])
         names, own = np.array(tile.rows.stations.names, object), tile.rows[chosen]
         columns = {"a": names[own.a], "b": names[own.b], "distance_m": own.distance_m}
         pairs.append(pd.DataFrame(columns | {"windows": tile.windows()[chosen, 0]}))
@@ -70,11 +69,3 @@ def _sample(
     whole = every_tile and len(table) == total
     ordered = np.concatenate(traces)[table.index]
     return StackSample(component, lags.seconds, ordered, table.reset_index(drop=True), whole)
-
-
-def _read(tile: TileFiles, rows: NDArray[np.int64]) -> Floats:
-    """Rows that lie close together are read in one go."""
-    runs = np.split(rows, np.flatnonzero(np.diff(rows) > 4) + 1)
-    return np.concatenate(
-        [tile.correlations(slice(run[0], run[-1] + 1))[run - run[0], 0] for run in runs]
-    )

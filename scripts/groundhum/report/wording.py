@@ -20,6 +20,11 @@ def number(value: float, digits: int = 3) -> str:
     return f"{value:,.0f}" if abs(value) >= 10 ** (digits - 1) else f"{value:.{digits}g}"
 
 
+def error(value: float, unit: str = "") -> str:
+    """To stand after a value, or nothing if it is unknown."""
+    return f" ± {number(value, 2)}{unit}" if math.isfinite(value) else ""
+
+
 def percent(share: float) -> str:
     """A share of one. Only nothing is "0%", and only everything is "100%"."""
     if not math.isfinite(share):

@@ -36,6 +36,7 @@ class Scenario:
     seed: int = 1
     stations: int = 16
     aperture_m: float = 10_000.0  # the side of the square that holds the stations
+    line: bool = False
     latitude: float = 48.4
     longitude: float = 16.75
     sampling_rate: float = 10.0  # of the raw files, in Hz
@@ -104,7 +105,9 @@ class Scenario:
         return [f"{NETWORK}.S{number + 1:0{digits}}" for number in range(self.stations)]
 
     def station_xy(self) -> Floats:
-        """A jittered grid in m east and north of the centre, shape (stations, 2)."""
+        """A jittered grid or a line, in m east and north of the centre, shape (stations, 2)."""
+        if self.line:
+            return np.outer(np.linspace(-0.5, 0.5, self.stations), [self.aperture_m, 0])
         columns = math.ceil(math.sqrt(self.stations))
         rows = math.ceil(self.stations / columns)
         row, column = np.divmod(np.arange(self.stations), columns)

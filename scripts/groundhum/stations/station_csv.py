@@ -27,12 +27,15 @@ CODE_COLUMNS = (
     Column("station", ("station_code", "sta", "stn", "kstnm", "station_id", "station_name")),
     Column("location", ("location_code", "loc", "khole")),
 )
-_COLUMNS = (
-    *CODE_COLUMNS,
+POSITION_COLUMNS = (
     Column("latitude", ("lat", "stla"), _NORTH, numeric=True, below_thousand=True),
     Column("longitude", ("lon", "long", "lng", "stlo"), _EAST, numeric=True, below_thousand=True),
     Column("x", ("easting",), _METRES, numeric=True),
     Column("y", ("northing",), _METRES, numeric=True),
+)
+_COLUMNS = (
+    *CODE_COLUMNS,
+    *POSITION_COLUMNS,
     Column("elevation", ("elev", "ele", "stel", "altitude", "alt", "z"), _METRES, numeric=True),
 )
 

@@ -38,6 +38,9 @@ class Rows:
     def __getitem__(self, chosen: Any) -> "Rows":
         return replace(self, **{name: getattr(self, name)[chosen] for name in _COLUMNS})
 
+    def of_component(self, component: str) -> NDArray[np.bool_]:
+        return np.array([name == component for name in self.components], bool)[self.component]
+
     def find(self, a: str, b: str, component: str) -> slice | None:
         """The one row of these names, if there is one."""
         names = self.stations.names
@@ -125,6 +128,15 @@ class TileFiles:
     def correlations(self, rows: slice) -> NDArray[np.float32]:
         """(rows, times, lags), NaN where there is no window."""
         return self._gather("correlation", rows, np.nan)
+
+    def scattered(self, rows: NDArray[np.integer]) -> NDArray[np.float32]:
+        """The same for rows in any order. Those that lie close together are read in one go."""
+        order = np.argsort(rows)
+        values = np.empty((len(rows), len(self.times), len(self.lags)), np.float32)
+        for run in np.split(order, np.flatnonzero(np.diff(rows[order]) > 12) + 1):
+            first, last = rows[run[0]], rows[run[-1]]
+            values[run] = self.correlations(slice(first, last + 1))[rows[run] - first]
+        return values
 
     def windows(self, rows: slice | None = None) -> NDArray[np.int32]:
         """(rows, times)."""

@@ -71,11 +71,14 @@ def texts_of(file: h5py.Group, name: str) -> list[str]:
     return list(file[name].asstr()[()])
 
 
+def position_units(geographic: bool) -> str:
+    return "degrees of longitude, latitude" if geographic else "m east, north"
+
+
 def put_stations(file: h5py.File, stations: Stations) -> None:
     put_texts(file, "stations/name", stations.names)
     put_texts(file, "stations/long_name", stations.long_names)
-    units = "degrees of longitude, latitude" if stations.geographic else "m east, north"
-    put(file, "stations/position", stations.positions, units)
+    put(file, "stations/position", stations.positions, position_units(stations.geographic))
     file["stations"].attrs["geographic"] = stations.geographic
 
 

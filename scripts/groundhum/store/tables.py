@@ -86,6 +86,12 @@ def read_table(
     return table.select(names).replace_schema_metadata()
 
 
+def read_columns(path: Path | str, **where: Any) -> dict[str, np.ndarray]:
+    """A small table as arrays."""
+    table = read_table(path, None, where)
+    return {name: table[name].to_numpy() for name in table.column_names}
+
+
 def read_batches(path: Path | str, columns: Sequence[str]) -> Iterator[pa.RecordBatch]:
     """The rows of one file, a bounded number at a time."""
     with pq.ParquetFile(path, pre_buffer=False) as file:

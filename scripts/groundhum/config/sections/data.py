@@ -77,6 +77,7 @@ _SIMULATION_KEYS = {
     "seed": "Fixes the stations, the scatterers and the noise.",
     "stations": "How many, on a jittered grid.",
     "aperture_m": "The side of the square that holds them.",
+    "line": "Whether they stand in a line of that length instead, from west to east.",
     "latitude": "Of its centre.",
     "longitude": "Of its centre.",
     "sampling_rate": "Of the files.",

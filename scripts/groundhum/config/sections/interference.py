@@ -1,36 +1,51 @@
 """The keys for isolated sources."""
 
-from typing import Annotated
-
-from pydantic import Field
+from typing import Annotated, Literal
 
 from groundhum.config.section import Section, adaptive, key
+from groundhum.config.sections.site import Site
 from groundhum.config.values import (
-    Number,
+    Count,
     Positive,
     Range,
+    Ranges,
+    list_or_word,
 )
 
 
-class Source(Section):
-    """An isolated source, placed like the stations: by latitude and longitude, or by x and y."""
+class Source(Site):
+    """An isolated source."""
 
-    name: Annotated[str, Field(coerce_numbers_to_str=True)] = key("", "Its name in the tables.")
-    latitude: Annotated[Number, Field(ge=-90, le=90)] | None = key(None, "Degrees north.")
-    longitude: Annotated[Number, Field(ge=-180, le=360)] | None = key(None, "Degrees east.")
-    x: Number | None = key(None, "Metres east.")
-    y: Number | None = key(None, "Metres north.")
     amplitude_ratio: Positive | None = key(
-        None, "Its arrival over the direct wave. Measured from the stacks when null."
+        None,
+        "Its arrival over the direct wave, at the median pair. Measured from the stacks when null.",
     )
 
 
 class Interference(Section):
-    """The bias that isolated sources put on group velocities."""
+    """Isolated sources: where they are, the bias that they cause, and their removal."""
 
-    band: Range = adaptive("The band modelled.", "from a quarter to a half of the band's top")
-    velocity: Positive | None = key(
-        None, "The waves' velocity. Measured from the stacks when null."
+    band: Ranges = adaptive(
+        "The band that is searched and modelled, or a list of them.",
+        "from a quarter to a half of the band's top",
     )
-    sources: list[Source] = key([], "The known sources.")
-    remove: bool = key(False, "Must be false: sources cannot be taken out of the stacks.")
+    sources: Annotated[list[Source] | Literal["auto"], list_or_word(Source, "auto")] = key(
+        [], "The known sources, or the word auto to search for them. Dispersion and dv/v heed them."
+    )
+    max_sources: Count = key(5, "The search stops at this many.")
+    velocity: Positive | None = key(
+        None, "The group velocity of the bias maps. Measured from the stacks when null."
+    )
+    velocity_range: Range = adaptive("Where that is sought.", "wide, and dispersion.velocity")
+    wavelet: Literal["measured", "ricker"] = adaptive(
+        "measured takes spectra, dispersion and spreading from the stacks; ricker has none of "
+        "them.",
+        "measured; ricker if the velocity and every amplitude_ratio are given",
+    )
+    remove: bool = key(
+        False, "Also store stacks without the sources, and measure dispersion on those."
+    )
+
+    @property
+    def listed(self) -> list[Source]:
+        return [] if self.sources == "auto" else self.sources

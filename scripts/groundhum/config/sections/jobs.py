@@ -10,7 +10,7 @@ from groundhum.config.values import (
 class Jobs(Section):
     """The size of jobs. Results do not depend on it beyond rounding."""
 
-    stations_per_group: Count = adaptive("The most stations in a job.", "128 up to 10 Hz, else 64")
+    stations_per_group: Count = adaptive("The most stations in a job.", "128 up to 25 Hz, else 64")
     days_per_block: Count = adaptive("The days in a job.", "16 at 5 Hz, fewer at higher rates")
     drop_intermediates: bool = key(False, "Delete ground motion and window spectra once used.")
 

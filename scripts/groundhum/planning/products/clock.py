@@ -8,12 +8,12 @@ from groundhum.config.checks import outside_band
 from groundhum.config.defaults import ArrayFacts, rounded, signal_band
 from groundhum.config.parsing import problem
 from groundhum.config.schema import Config
-from groundhum.config.values import period_of, span_of
+from groundhum.config.values import period_of
 from groundhum.planning.neighbours import neighbour_pairs
 from groundhum.planning.plan import Plan
 from groundhum.planning.product import Product, Settings, pick
 from groundhum.planning.workload import PlannedJob, Workload
-from groundhum.times import DAY, format_day, format_time
+from groundhum.times import DAY, format_day, format_time, span_of
 
 MICROSEISM_HZ = (0.1, 0.5)
 # Over longer paths, little but the microseism is coherent within a day.

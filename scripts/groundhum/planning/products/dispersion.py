@@ -1,43 +1,51 @@
 """Dispersion curves."""
 
-import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import ClassVar
 
 from groundhum.config.checks import (
     outside_band,
 )
-from groundhum.config.defaults import ArrayFacts, rounded, signal_band, velocity_range
+from groundhum.config.defaults import ArrayFacts, frequencies_within, signal_band, velocity_range
+from groundhum.config.parsing import problem
 from groundhum.config.schema import Config
 from groundhum.planning.plan import Plan
 from groundhum.planning.product import Product, Settings, pick
+from groundhum.planning.products.interference import sources_to_avoid
 from groundhum.planning.workload import PlannedJob, Workload
 
 MOST_FREQUENCIES = 20
+NOT_FOR_TILES = ("corrections", "reference")
+DESCRIBED_BY = {"directions": "noise_directions", "topography": "topography", "attenuation": "q"}
 
 
 class Dispersion(Product):
     name = "dispersion"
-    stages: ClassVar = {"dispersion": 1}
+    stages: ClassVar = {"mean_curve": 1, "dispersion": 2}
     needs = ("stacks",)
     by_default = True
     needs_waveforms = False
     needs_pairs = True
 
+    def brings(self, config: Config) -> Sequence[str]:
+        beams = ["beams"] if config.dispersion.noise_directions == "beams" else []
+        return [*self.needs, *beams, *sources_to_avoid(config)]
+
     def named_frequencies(self, config: Config) -> Sequence[float]:
         return config.dispersion.frequencies or ()
 
     def fill_defaults(self, config: Config, facts: ArrayFacts) -> None:
-        low, high = signal_band(config)
-        first, last = math.ceil(3 * math.log2(1.2 * low)), math.floor(3 * math.log2(0.85 * high))
-        thirds = [rounded(2 ** (third / 3)) for third in range(first, last + 1)]
-        config.dispersion.adapt(
-            "frequencies", thirds[-MOST_FREQUENCIES:] or [rounded(math.sqrt(low * high))]
-        )
+        thirds = frequencies_within(signal_band(config), 3)
+        config.dispersion.adapt("frequencies", thirds[-MOST_FREQUENCIES:])
         config.dispersion.adapt("velocity", velocity_range(facts))
 
     def problems(self, config: Config, facts: ArrayFacts | None) -> Iterator[str]:
-        return outside_band("dispersion.frequencies", config.dispersion.frequencies, config)
+        dispersion = config.dispersion
+        yield from outside_band("dispersion.frequencies", dispersion.frequencies, config)
+        for bias in dispersion.correct:
+            if not getattr(dispersion, DESCRIBED_BY[bias]):
+                cause = f"it needs dispersion.{DESCRIBED_BY[bias]}"
+                yield problem("dispersion.correct", bias, cause)
 
     def warnings(self, config: Config, facts: ArrayFacts) -> Iterator[str]:
         dispersion = config.dispersion
@@ -48,21 +56,33 @@ class Dispersion(Product):
                 f"shortest wavelength ({half_wavelength:.0f} m). Measurements on single pairs "
                 "hold, but the array does not sample the wavefield at the highest frequencies."
             )
-        if dispersion.fold and config.interference.sources:
+        if dispersion.fold and config.interference.sources and not config.interference.remove:
             yield (
                 "dispersion.fold mixes an isolated source's arrival into both sides. "
-                "With interference.sources known, measure the sides apart."
+                "With interference.sources known, measure the sides apart, or remove the sources."
+            )
+        if "attenuation" in dispersion.correct and dispersion.instantaneous_frequency:
+            yield (
+                "dispersion.correct names attenuation, whose shift the instantaneous frequency "
+                "already takes out. It is not taken out twice."
             )
 
     def dispersion_settings(self, config: Config) -> Settings:
-        return pick(config.dispersion) | {"band": list(signal_band(config))}
+        chosen = {k: v for k, v in pick(config.dispersion).items() if k not in NOT_FOR_TILES}
+        return chosen | {"band": list(signal_band(config))}
+
+    def mean_curve_settings(self, config: Config) -> Settings:
+        chosen = pick(config.dispersion, "velocity", "fold", "alpha", "min_snr", "reference")
+        return chosen | {"band": list(signal_band(config))}
 
     def jobs(self, work: Workload) -> Iterator[PlannedJob]:
-        frequencies = len(work.config.dispersion.frequencies)
+        frequencies = len(work.config.dispersion.frequencies) * len(work.config.dispersion.kinds)
+        seconds = len(work.config.correlation.components) * (5 + 0.02 * len(work.plan.tiles))
+        yield PlannedJob("average_dispersion", {}, seconds, 2e8)
         for tile in work.plan.pair_tiles:
             rows = work.rows(tile)
-            seconds, disk = rows * work.lags * 6e-7, rows * frequencies * 50
+            seconds, disk = rows * work.lags * 9e-7, rows * frequencies * 50
             yield PlannedJob("measure_dispersion", {"tile": tile}, seconds, 2e8, disk)
 
-    def tables(self, plan: Plan) -> Mapping[str, Sequence[str]]:
-        return {"dispersion": plan.pair_tiles}
+    def tables(self, plan: Plan) -> Mapping[str, Sequence[str] | None]:
+        return {"dispersion": plan.pair_tiles, "dispersion_mean": None}

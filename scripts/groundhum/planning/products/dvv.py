@@ -8,12 +8,13 @@ from groundhum.config.defaults import ArrayFacts, rounded, usual_octave, velocit
 from groundhum.config.parsing import problem
 from groundhum.config.schema import Config
 from groundhum.config.seasons import season_spans
-from groundhum.config.values import period_of, span_of
+from groundhum.config.values import period_of
 from groundhum.planning.plan import Plan
 from groundhum.planning.product import Product, Settings, pick
+from groundhum.planning.products.interference import sources_to_avoid
 from groundhum.planning.workload import PlannedJob, Workload
 from groundhum.timeline import period_starts
-from groundhum.times import DAY
+from groundhum.times import DAY, span_of
 
 # Smoothing lets stationarity see this many sigmas beyond each end of its band.
 SIGMAS_SEEN = 1
@@ -47,12 +48,13 @@ def coda_settings(config: Config) -> Settings:
 
 class Dvv(CodaProduct):
     name = "dvv"
-    stages: ClassVar = {"dvv": 2}
+    stages: ClassVar = {"dvv": 3}
     needs = ("stacks", "stationarity")
     by_default = True
 
     def brings(self, config: Config) -> Sequence[str]:
-        return [*self.needs, "convergence"] if config.dvv.stack_days == "auto" else self.needs
+        lengths = ["convergence"] if config.dvv.stack_days == "auto" else []
+        return [*self.needs, *lengths, *sources_to_avoid(config)]
 
     def fill_defaults(self, config: Config, facts: ArrayFacts) -> None:
         dvv = config.dvv
@@ -61,7 +63,7 @@ class Dvv(CodaProduct):
         end = min(rounded(22.5 / dvv.bands[0][0]), 0.9 * config.correlation.max_lag)
         dvv.adapt("coda", [(min(rounded(2.5 / dvv.bands[0][0]), end / 3), end)])
         dvv.adapt("stack_days", _period(config) / DAY)
-        if config.data.start:
+        if config.data.start and config.data.end:
             dvv.adapt("reference", (config.data.start, config.data.end))
 
     def problems(self, config: Config, facts: ArrayFacts | None) -> Iterator[str]:

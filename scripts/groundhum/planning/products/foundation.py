@@ -8,13 +8,12 @@ from groundhum.config.checks import preprocess_problems, preprocess_warnings
 from groundhum.config.defaults import ArrayFacts
 from groundhum.config.schema import Config
 from groundhum.config.seasons import season_problems
-from groundhum.config.values import span_of
 from groundhum.correlation.components import axes_needed
 from groundhum.motion.passband import Passband
 from groundhum.planning.plan import Plan
 from groundhum.planning.product import Product, Settings, pick
 from groundhum.planning.workload import PlannedJob, Workload
-from groundhum.times import DAY
+from groundhum.times import DAY, span_of
 
 # Assumed for raw data whose rate planning had no need to look at.
 UNKNOWN_RAW_RATE = 200.0
@@ -30,7 +29,7 @@ class Foundation(Product):
 
     def problems(self, config: Config, facts: ArrayFacts | None) -> Iterator[str]:
         yield from season_problems(config)
-        if config.data.waveforms or config.simulation is not None:
+        if not (config.data.correlations or config.needs_only_stations):
             yield from preprocess_problems(config, facts)
 
     def warnings(self, config: Config, facts: ArrayFacts) -> Iterator[str]:

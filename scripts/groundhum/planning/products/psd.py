@@ -1,21 +1,20 @@
 """Power spectral densities."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from fnmatch import fnmatchcase
 from typing import ClassVar
 
-from groundhum.archive.channels import site_of
 from groundhum.config.checks import (
     outside_band,
     window_problems,
 )
 from groundhum.config.defaults import ArrayFacts, rounded
-from groundhum.config.parsing import nearest, problem
+from groundhum.config.parsing import problem
 from groundhum.config.schema import Config
 from groundhum.config.seasons import season_spans
 from groundhum.motion.passband import Passband
 from groundhum.planning.plan import Plan
 from groundhum.planning.product import Product, Settings, pick, window_grid
+from groundhum.planning.subarray import unmatched
 from groundhum.planning.workload import PlannedJob, Workload
 from groundhum.store import layout
 from groundhum.times import DAY
@@ -51,10 +50,7 @@ class Psd(Product):
         if not all(low <= 1 / period <= high for period in psd.periods):
             cause = f"they must lie within preprocess.band, {1 / high:.3g} to {1 / low:.3g} s"
             yield problem("psd.periods", psd.periods, cause)
-        sites = list(facts.stations) if facts else []
-        for name in psd.stations if sites else ():
-            if not any(fnmatchcase(site, site_of(name)) for site in sites):
-                yield problem("psd.stations", name, f"it matches no station.{nearest(name, sites)}")
+        yield from unmatched("psd.stations", psd.stations, facts.stations if facts else [])
 
     def psd_settings(self, config: Config) -> Settings:
         passband = Passband.around(config.preprocess.band, config.preprocess.sampling_rate)

@@ -10,14 +10,13 @@ from groundhum.config.checks import outside_band
 from groundhum.config.defaults import ArrayFacts, rounded, usual_octave
 from groundhum.config.parsing import problem
 from groundhum.config.schema import Config
-from groundhum.config.values import span_of
 from groundhum.errors import GroundhumError
 from groundhum.planning.digests import file_digest
 from groundhum.planning.plan import Plan
 from groundhum.planning.product import Product, Settings, pick
 from groundhum.planning.workload import PlannedJob, Workload
 from groundhum.stations.drivers import EVERYWHERE, Drivers, read_drivers
-from groundhum.times import DAY
+from groundhum.times import DAY, span_of
 
 FEWEST_PERIODS = 3
 

@@ -8,8 +8,9 @@ from groundhum.figures.clock import OffsetSeries, clock_offsets
 from groundhum.report import wording
 from groundhum.report.parts import Finding, Picture, Section, Severity, Table, Truth, caution_if
 from groundhum.report.sampling import TableSample, sample_table
-from groundhum.report.series import seconds, span_between
+from groundhum.report.series import seconds
 from groundhum.results import Results
+from groundhum.times import span_of
 
 MOST_PANELS = 6
 MOST_ROWS = 50
@@ -71,7 +72,7 @@ def _picture(table: pd.DataFrame, stations: pd.DataFrame, settings: dict[str, An
     )
     if len(stations) > MOST_PANELS:
         caption += f" These are the worst {MOST_PANELS} of {len(stations):,} stations."
-    figure = clock_offsets(series, span, span_between(*clock["reference"]))
+    figure = clock_offsets(series, span, span_of(*clock["reference"]))
     return Picture("clock", "Clock offsets through time", figure, caption)
 
 
@@ -95,7 +96,7 @@ def _fault_finding(table: pd.DataFrame, faulty: pd.DataFrame, settings: dict[str
         "Stacks and all that is measured from them are affected. To correct it, copy "
         "tables/clock.csv and give the copy as preprocess.clock."
     )
-    start, end = span_between(*settings["clock"]["reference"])
+    start, end = span_of(*settings["clock"]["reference"])
     if ((seconds(table.end) > start) & (seconds(table.time) < end) & table.faulty).any():
         text += " First move clock.reference, which holds a fault, to days when clocks were right."
     return Finding(text, "clock", Severity.PROBLEM)

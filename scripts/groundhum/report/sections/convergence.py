@@ -134,7 +134,7 @@ def _finding(lengths: pd.DataFrame, stack_days: float | str) -> Finding:
         text += f" No length can be given for {wording.listing(silent)}."
     if stack_days != "auto" and median > float(stack_days):
         text += " Set dvv.stack_days to auto to use these lengths."
-    return Finding(text, "stack-lengths", caution_if(silent))
+    return Finding(text, "stack-lengths", caution_if(silent), headline=True)
 
 
 def _days(days: float) -> str:

@@ -13,21 +13,23 @@ from groundhum.report import wording
 from groundhum.report.parts import Finding, Picture, Section, Severity, Table, Truth, caution_if
 from groundhum.report.places import places
 from groundhum.report.sampling import spread
-from groundhum.report.series import span_between
 from groundhum.report.skipped import Skipped
 from groundhum.results import Results
+from groundhum.times import span_of
 
 MOST_STATIONS = 300
 MOST_WARNINGS = 40
 WARNINGS_AS_FINDINGS = 3
 WHOLE_ARRAY = "the array"
 NOTABLE_LOSS = 0.1
+# True of most arrays, and no threat to what is measured on them.
+USUAL_WARNINGS = ("Spatial aliasing",)
 
 
 def build(results: Results, truth: Truth) -> Section:
     section, data = Section("Data"), results.settings["data"]
     stations, imported = results.table("stations"), bool(data["correlations"])
-    span = (0.0, 1.0) if imported else span_between(data["start"], data["end"])
+    span = (0.0, 1.0) if imported or not results.has_data else span_of(data["start"], data["end"])
     # Station files often list a whole network, of which the archive holds a few.
     recorded = stations[stations.recorded_s != 0]
     skipped = Skipped(results, list(recorded.station), span)
@@ -37,7 +39,7 @@ def build(results: Results, truth: Truth) -> Section:
         text = f"The stacks of {wording.count(len(stations), 'station')} were made elsewhere"
         text += "." if section.pictures else ", and give no positions, so there is no map."
         section.findings.append(Finding(text, "stations" if section.pictures else "section-data"))
-    elif len(recorded):
+    elif len(recorded) and results.has_data:
         _add_availability(section, recorded, span, skipped, truth)
     _add_losses(section, stations, skipped, results.table("losses").time_share.max())
     _add_warnings(section, results)
@@ -90,7 +92,7 @@ def _add_availability(
     if parts := [f"{wording.percent(share)} {fate}" for fate, share in losses.items() if share]:
         text += f": {', and '.join(parts)}"
     section.findings.append(
-        Finding(f"{text}.", "availability", caution_if(1 - used > NOTABLE_LOSS))
+        Finding(f"{text}.", "availability", caution_if(1 - used > NOTABLE_LOSS), True)
     )
 
 
@@ -127,9 +129,8 @@ def _add_warnings(section: Section, results: Results) -> None:
     section.tables.append(Table("warnings", "Warnings", ["About", "Warning"], rows, note))
     for message, *names in shown[:WARNINGS_AS_FINDINGS]:
         about = "" if names == [WHOLE_ARRAY] else f" This concerns {wording.listing(names)}."
-        section.findings.append(
-            Finding(wording.clip(message) + about, "warnings", Severity.CAUTION)
-        )
+        severity = caution_if(not message.startswith(USUAL_WARNINGS))
+        section.findings.append(Finding(wording.clip(message) + about, "warnings", severity))
     if (more := len(counts) - WARNINGS_AS_FINDINGS) > 0:
         text = f"The run gave {wording.count(more, 'more warning')}."
         section.findings.append(Finding(text, "warnings", Severity.CAUTION))

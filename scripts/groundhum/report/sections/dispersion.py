@@ -1,11 +1,13 @@
 """Dispersion curves, and the band in which they can be used."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from groundhum.figures.dispersion import dispersion_curve
 from groundhum.figures.style import Floats, Span
-from groundhum.report import wording
+from groundhum.report import pick_details, wording
 from groundhum.report.parts import Finding, Picture, Section, Severity, Table, Truth, caution_if
 from groundhum.report.sampling import sample_table
 from groundhum.results import Results
@@ -13,11 +15,13 @@ from groundhum.timeline import true_runs
 
 MOST_POINTS = 4000
 FEW_SELECTED = 0.25
-_COLUMNS = ["component", "kind", "frequency_hz", "velocity_m_s", "selected", "reason"]
+_COLUMNS = ["station_a", "station_b", "component", "side", "kind", "distance_m", "frequency_hz"]
+_COLUMNS += ["velocity_m_s", "selected", "reason"]
 
 
 def build(results: Results, truth: Truth) -> Section:
-    section, sample = Section("Dispersion"), sample_table(results, "dispersion", _COLUMNS)
+    columns = [*_COLUMNS, *pick_details.bias_columns(results)]
+    section, sample = Section("Dispersion"), sample_table(results, "dispersion", columns)
     if sample.rows.empty:
         section.unavailable = "Dispersion was not measured: it needs a pair of stations."
         return section
@@ -27,9 +31,13 @@ def build(results: Results, truth: Truth) -> Section:
     for (component, kind), picks in by_curve.groupby(["component", "kind"], sort=False):
         if np.isfinite(picks.velocity_m_s).any():
             _add_curve(section, picks, component, kind, truth, sample.note)
-        if sample.rows.selected.any() and not picks.selected.any():
-            text = f"No {kind} velocity on {component} is fit to use."
+        expected = kind == "group" or component[0] == component[1]
+        if expected and sample.rows.selected.any() and not picks.selected.any():
+            text = f"No {kind} velocity on {component} is fit to use: {picks.reason.mode()[0]}."
             section.findings.append(Finding(text, "dispersion-reasons", Severity.CAUTION))
+    pictures, findings = pick_details.bias_parts(results, sample.rows)
+    section.pictures += pick_details.typical_pair(results, sample.rows) + pictures
+    section.findings += findings + pick_details.correction_findings(results)
     if reasons := sample.reason_rows():
         title, header = "Why velocities were rejected", ["Share of all", "Reason"]
         section.tables.append(Table("dispersion-reasons", title, header, reasons, sample.note))
@@ -75,9 +83,8 @@ def _add_curve(
     section.pictures.append(Picture(name, f"{quantity}, {component}", figure, caption))
     if usable:
         inside = picks[picks.frequency_hz.between(*usable)]
-        section.findings.append(
-            _finding(inside, f"{kind} velocity on {component}", name, true_curve)
-        )
+        finding = _finding(inside, f"{kind} velocity on {component}", name, true_curve)
+        section.findings.append(replace(finding, headline=len(section.pictures) == 1))
 
 
 def _finding(

@@ -7,13 +7,13 @@ import pandas as pd
 
 from groundhum.figures.dvv import ChangeSeries, velocity_change
 from groundhum.figures.style import Floats, Span
-from groundhum.report import dvv_stations, wording
+from groundhum.report import dvv_sources, dvv_stations, wording
 from groundhum.report.coda_series import describe
 from groundhum.report.parts import Finding, Picture, Section, Table, Truth, caution_if
 from groundhum.report.sampling import sample_table
-from groundhum.report.series import seconds, span_between, step_of
+from groundhum.report.series import seconds, step_of
 from groundhum.results import Results
-from groundhum.times import DAY
+from groundhum.times import DAY, span_of
 
 PANELS_PER_FIGURE = 4
 MOST_PANELS = 16
@@ -21,7 +21,7 @@ MOST_PANELS = 16
 LOW_COEFFICIENT = 0.6
 _SHARED = ["component", "method", "side", "band_min_hz", "band_max_hz"]
 _COLUMNS = ["station_a", "station_b", *_SHARED, "coda_number", "time", "dvv_percent"]
-_COLUMNS += ["reason", "noise", "flagged"]
+_COLUMNS += ["reason", "noise", "flagged", "source"]
 
 
 def build(results: Results, truth: Truth) -> Section:
@@ -46,6 +46,11 @@ def build(results: Results, truth: Truth) -> Section:
     section.pictures += dvv_stations.pictures(
         results, means[0].iloc[0], _describe(means[0].iloc[0])
     )
+    data = results.settings["data"]
+    leading = _series(means[0], sample.rows, results.settings["dvv"]["coda"])
+    beside = dvv_sources.strength_pictures(results, leading, span_of(data["start"], data["end"]))
+    section.pictures += beside
+    section.findings += dvv_sources.reach_findings(sample.rows, beside[0].name if beside else "dvv")
     section.findings += [_finding(means[0], truth), *_noise_findings(means, sample.rows)]
     return section
 
@@ -59,10 +64,10 @@ def _picture(
     note: str,
 ) -> Picture:
     series = [_series(mean, pairs, settings["dvv"]["coda"]) for mean in means]
-    span = span_between(settings["data"]["start"], settings["data"]["end"])
+    span = span_of(settings["data"]["start"], settings["data"]["end"])
     span = min(span[0], series[0].times[0]), max(span[1], series[0].times[-1])
     reference = settings["dvv"]["reference"] or [settings["data"]["start"], settings["data"]["end"]]
-    true_line = _true_line(truth["dvv"], span, span_between(*reference)) if truth else None
+    true_line = _true_line(truth["dvv"], span, span_of(*reference)) if truth else None
     caption = (
         f"Positive is faster than in the reference, {' to '.join(reference)}. Points are the "
         "error-weighted mean with its standard error, in the middle of the time measured. The pale "

@@ -1,78 +1,133 @@
-"""The bias that isolated sources put on group velocity, and what each strategy leaves of it."""
+"""Isolated sources: where they are, the bias that they cause, and what is left after removal."""
 
 import numpy as np
 import pandas as pd
 
-from groundhum.figures.interference import bias_maps
-from groundhum.figures.maps import NOWHERE, MapFrame, Places
-from groundhum.report import wording
-from groundhum.report.parts import Finding, Picture, Section, Severity, Table, Truth
-from groundhum.report.places import places
+from groundhum.report import source_maps, source_wavefield, wording
+from groundhum.report.parts import Finding, Section, Severity, Table, Truth
 from groundhum.report.sampling import TableSample, sample_table
+from groundhum.report.source_maps import STRATEGIES
+from groundhum.report.source_scene import SourceScene
 from groundhum.results import Results
-from groundhum.store.places import plane_of, positions_in
 
 BIASED_PERCENT, BADLY_BIASED_PERCENT = 1, 10
 MOST_SOURCES = 50
-# More would hide the map under them.
-MOST_STATIONS = 300
-STRATEGIES = {
-    "none": "No precaution",
-    "side": "The cleaner side",
-    "window": "A window on the arrival",
-    "both": "Side and window",
-}
+# A removal that leaves this share of the direct wave has not done its job.
+POOR_REMOVAL = 0.3
 
 
 def build(results: Results, truth: Truth) -> Section:
-    section, sources = Section("Isolated sources"), results.table("sources")
-    if sources.empty:
-        section.unavailable = (
-            "No bias was mapped, as no isolated source is known. If a wind farm, a quarry or the "
-            "like is near, name it in interference.sources."
-        )
-        section.unavailable_severity = Severity.NOTE
+    section, scene = Section("Isolated sources"), SourceScene(results, truth)
+    section.pictures += source_maps.search_pictures(scene)
+    if scene.table.empty:
+        _explain_absence(section, results)
         return section
-    sample = sample_table(results, "interference", ["strategy", "bias_percent", "reason"])
-    section.pictures += _maps(results, sources, truth)
-    section.tables.append(_source_table(sources))
+    if gather := source_wavefield.gather_of(scene):
+        section.pictures += source_wavefield.wavefield_pictures(scene, gather)
+    section.pictures += (maps := list(source_maps.bias_pictures(scene)))
+    section.tables.append(_source_table(scene.table))
+    sample = sample_table(
+        results, "interference", ["band_min_hz", "strategy", "bias_percent", "reason"]
+    )
     if sample.rows.bias_percent.notna().any():
         section.tables.append(_strategy_table(sample))
-        evidence = "interference" if section.pictures else "interference-strategies"
-        section.findings.append(_finding(sample, sources, results.pair_count, evidence))
+        evidence = maps[0].name if maps else "interference-strategies"
+        section.findings.append(_finding(sample, scene, evidence))
     else:
-        causes = [*filter(None, sources.reason), *dict(sample.reasons()), "there is no pair"]
-        section.unavailable = f"No pair's bias could be predicted: {causes[0]}."
+        causes = [*filter(None, scene.table.reason), *dict(sample.reasons()), "there is no pair"]
+        section.unavailable = (
+            f"{_subject(scene)} known, but no bias could be predicted: {causes[0]}."
+        )
+    if "source_removal" in results.tables:
+        shown = gather and len(results.table("source_removal"))
+        section.pictures += (
+            [source_wavefield.removal_picture(scene, gather)] if gather and shown else []
+        )
+        section.findings.append(_removal(scene, "source-removal" if shown else "sources"))
     return section
 
 
+def _explain_absence(section: Section, results: Results) -> None:
+    models, settings = results.table("source_model"), results.settings["interference"]
+    if section.pictures:
+        bands = wording.listing([wording.band(*band) for band in settings["band"]])
+        slowest, fastest = map(wording.number, settings["velocity_range"])
+        text = f"No isolated source was found at {bands}, for waves of {slowest} to {fastest} m/s."
+        section.findings.append(Finding(text, section.pictures[0].name))
+        return
+    section.unavailable_severity = Severity.NOTE
+    section.unavailable = (
+        f"Isolated sources cannot be ruled out: {models.reason.iloc[0]}."
+        if len(models)
+        else "No isolated source was sought. If a wind farm, a quarry or the like may be near, "
+        "set interference.sources to auto, or name it there."
+    )
+
+
 def _sizes(sample: TableSample, strategy: str) -> pd.Series:
-    """The size of the bias of each pair that has one, in percent."""
-    return sample.rows.bias_percent[sample.rows.strategy == strategy].dropna().abs()
+    """The size of the bias of each pair that has one, in percent, in the first band."""
+    rows = sample.rows[sample.rows.band_min_hz == sample.rows.dropna().band_min_hz.iloc[0]]
+    return rows.bias_percent[rows.strategy == strategy].dropna().abs()
 
 
-def _finding(sample: TableSample, sources: pd.DataFrame, pairs: int, evidence: str) -> Finding:
+def _subject(scene: SourceScene) -> str:
+    sources = scene.table.drop_duplicates("name")
+    names = wording.listing([f"“{name}”" for name in sources.name])
+    if len(sources) > 1:
+        return f"The isolated sources {names} are"
+    found = sources.iloc[0]
+    where = f", found at {_place(found)}," if np.isfinite(found.x_error_m) else ""
+    return f"The isolated source {names}{where} is"
+
+
+def _place(row: pd.Series) -> str:
+    if np.isfinite(row.latitude):
+        return f"latitude {row.latitude:.4f}, longitude {row.longitude:.4f}"
+    return f"x = {row.x_m:,.0f} m, y = {row.y_m:,.0f} m"
+
+
+def _finding(sample: TableSample, scene: SourceScene, evidence: str) -> Finding:
     before, after = _sizes(sample, "none"), _sizes(sample, "both")
     biased, left = before > BIASED_PERCENT, after > BIASED_PERCENT
     if sample.whole:
         share = f"{biased.sum():,} of the {wording.count(len(before), 'pair')}"
-        share += " that can be assessed" if len(before) < pairs else ""
+        share += " that can be assessed" if len(before) < scene.results.pair_count else ""
         remaining = f"{left.sum():,}" if left.any() else "none"
     else:
         share = f"{wording.percent(biased.mean())} of a sample of {len(before):,} pairs"
         remaining = wording.percent(left.mean())
-    names = wording.listing([f"“{name}”" for name in sources.name])
-    subject = f"The source {names} is" if len(sources) == 1 else f"The sources {names} are"
-    text = f"{subject} predicted to bias group velocity by over {BIASED_PERCENT}% for {share}."
-    caveat = " The model gives a source one strength at all pairs; near it, the bias can be larger."
-    if not biased.any():
-        return Finding(text + caveat, evidence)
-    text += (
-        f" The worst is {wording.number(before.max(), 2)}% off. Measuring on the cleaner side, in "
-        f"a window on the arrival, leaves {remaining}.{caveat}"
+    text = (
+        f"{_subject(scene)} predicted to bias group velocity by over {BIASED_PERCENT}% for {share}"
     )
-    grave = (before > BADLY_BIASED_PERCENT).mean() > 0.1
-    return Finding(text, evidence, Severity.PROBLEM if grave else Severity.CAUTION)
+    if not biased.any():
+        return Finding(f"{text}.", evidence, headline=True)
+    grave = (before > BADLY_BIASED_PERCENT).mean()
+    text += f", {wording.percent(grave)} of all by over {BADLY_BIASED_PERCENT}%." if grave else "."
+    text += f" The cleaner side, in a window on the arrival, leaves {remaining}."
+    if "dispersion" in scene.results.products and not scene.results.settings["dispersion"]["fold"]:
+        text += " The selected picks keep clear of it."
+    return Finding(text, evidence, Severity.PROBLEM if grave > 0.1 else Severity.CAUTION, True)
+
+
+def _removal(scene: SourceScene, evidence: str) -> Finding:
+    rows = scene.results.table("source_removal")
+    if rows.empty:
+        text = (
+            "Nothing was removed, as the waves' velocity is unknown. The cleaned stacks are copies."
+        )
+        return Finding(text, evidence, Severity.PROBLEM)
+    before, after = (
+        wording.number(rows[name].max(), 2) for name in ("ratio_before", "ratio_after")
+    )
+    text = (
+        f"Removal takes the strongest source on {scene.sources.component} from {before} to {after} "
+        "times the direct wave. Dispersion is measured on the cleaned stacks; dv/v is not."
+    )
+    good = rows.ratio_after.max() < POOR_REMOVAL
+    text += (
+        "" if good else " That is too little: set interference.remove to false to avoid it instead."
+    )
+    return Finding(text, evidence, Severity.NOTE if good else Severity.PROBLEM)
 
 
 def _strategy_table(sample: TableSample) -> Table:
@@ -92,80 +147,17 @@ def _strategy_table(sample: TableSample) -> Table:
 
 def _source_table(sources: pd.DataFrame) -> Table:
     rows = [
-        [row.name, *map(wording.number, (row.velocity_m_s, row.amplitude_ratio)), row.reason]
-        for row in sources.head(MOST_SOURCES).itertuples()
+        [
+            row["name"],
+            _place(row) + wording.error(np.hypot(row.x_error_m, row.y_error_m), " m"),
+            wording.band(row.band_min_hz, row.band_max_hz),
+            wording.number(row.velocity_m_s) + wording.error(row.velocity_error_m_s),
+            wording.number(row.amplitude_ratio, 2) + wording.error(row.amplitude_ratio_error),
+            row.reason,
+        ]
+        for _, row in sources.head(MOST_SOURCES).iterrows()
     ]
-    header = ["Source", "Velocity (m/s)", "Strength", "Remark"]
-    caption = "Strength is the height of a source's arrival over the direct wave's."
-    caption += wording.sampled(len(rows), len(sources), "sources")
+    header = ["Source", "Place", "Band", "Velocity (m/s)", "Strength", "Remark"]
+    caption = "Strength is the height of its arrival over the direct wave's, at the median pair."
+    caption += wording.sampled(len(rows), len(sources), "rows")
     return Table("sources", "The sources", header, rows, caption)
-
-
-def _maps(results: Results, sources: pd.DataFrame, truth: Truth) -> list[Picture]:
-    grid = _first_grid(results)
-    if grid.empty or grid.bias_percent.isna().all():
-        return []
-    stations, first = results.table("stations"), grid.iloc[0]
-    # Nodes have been to the globe and back, so those of a row differ by rounding.
-    x, y = (_node_axis(grid[column].to_numpy()) for column in ("x_m", "y_m"))
-    percent = {}
-    for strategy, title in STRATEGIES.items():
-        nodes, values = grid[grid.strategy == strategy], np.full((len(y), len(x)), np.nan)
-        values[_nearest(y, nodes.y_m), _nearest(x, nodes.x_m)] = nodes.bias_percent
-        percent[title] = values
-    corners, origins = np.array([(x[0], y[0]), (x[-1], y[-1])]), places(sources, "name")
-    # A far source would shrink the array to a dot.
-    near = MapFrame.around(corners, margin=1).holds(origins.xy)
-    inside = MapFrame.around(corners, margin=0).holds(origins.xy[near]).all()
-    used = stations[stations.used_s != 0]
-    drawn = np.random.default_rng(0).permutation(len(used))[:MOST_STATIONS]
-    figure = bias_maps(
-        MapFrame.around(corners, origins.xy[near], margin=0 if inside else 0.08),
-        x,
-        y,
-        percent,
-        places(used.iloc[drawn]),
-        places(stations[stations.station == first.station_a]),
-        origins,
-        _true_sources(stations, truth),
-    )
-    caption = (
-        f"The predicted error at {wording.band(first.band_min_hz, first.band_max_hz)} for a "
-        f"receiver at each point, correlated with the master {first.station_a}. Red is too fast "
-        "and blue too slow; the scale is linear to 1% and logarithmic beyond. Grey is too near the "
-        "master to measure. Small triangles are the stations."
-    )
-    caption += wording.sampled(len(drawn), len(used), "stations")
-    if len(grid) < results.table_size("interference_grid"):
-        caption += " The table interference_grid has the other masters."
-    if far := [name for name, shown in zip(origins.names, near, strict=True) if not shown]:
-        caption += f" Beyond the map: {wording.listing(far)}."
-    return [Picture("interference", "Bias under four strategies", figure, caption)]
-
-
-def _first_grid(results: Results) -> pd.DataFrame:
-    """The rows of the first master, without reading those of the rest."""
-    columns = ["station_a", "x_m", "y_m", "band_min_hz", "band_max_hz", "strategy", "bias_percent"]
-    parts: list[pd.DataFrame] = []
-    for batch in results.table_batches("interference_grid", columns):
-        own = batch.station_a == (parts[0] if parts else batch).station_a.iloc[0]
-        parts.append(batch[own])
-        if not own.all():
-            break
-    return pd.concat(parts) if parts else pd.DataFrame()
-
-
-def _node_axis(coordinates: np.ndarray) -> np.ndarray:
-    steps = np.diff(np.sort(coordinates), prepend=coordinates.min())
-    return np.linspace(coordinates.min(), coordinates.max(), 1 + (steps > steps.max() / 2).sum())
-
-
-def _nearest(axis: np.ndarray, coordinates: pd.Series) -> np.ndarray:
-    return np.rint(np.interp(coordinates, axis, np.arange(len(axis)))).astype(int)
-
-
-def _true_sources(stations: pd.DataFrame, truth: Truth) -> Places:
-    if not truth.get("sources"):
-        return NOWHERE
-    sources = pd.DataFrame(truth["sources"])
-    return Places(list(sources.name), plane_of(stations).to_xy(positions_in(sources, True)))

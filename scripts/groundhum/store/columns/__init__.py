@@ -1,9 +1,18 @@
 """The columns of every table, with their kinds."""
 
-from groundhum.store.columns import accounts, clock, imaging, interference, monitoring, noise
+from groundhum.store.columns import (
+    accounts,
+    arrays,
+    clock,
+    imaging,
+    interference,
+    monitoring,
+    noise,
+)
 
 _TABLES = {
     **accounts.TABLES,
+    **arrays.TABLES,
     **clock.TABLES,
     **imaging.TABLES,
     **interference.TABLES,

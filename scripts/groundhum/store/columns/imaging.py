@@ -1,15 +1,55 @@
 """The columns of the tables on the structure of the ground."""
 
-from groundhum.store.columns.kinds import PAIR, REASON, Table, flag, number, text
+from groundhum.store.columns.kinds import PAIR, PLACE, REASON, Table, count, flag, number, text
+
+_MAP = text("method", "kind", "component") | number("frequency_hz")
 
 TABLES = {
     "dispersion": Table(
-        "Velocity by pair, side and frequency. `selected` is true on every row that is fit to use, "
-        "which may be both sides; `reason` says why another is not.",
+        "Velocity by pair, side, kind and frequency. `selected` is true on every row that is fit "
+        "to use, which may be both sides; `reason` says why another is not. `amplitude` is the "
+        "arrival's spectrum, in the stack's units per Hz. `avoidance` says how the row stands to "
+        "the isolated sources. The biases are NaN unless the config describes them, and "
+        "`corrected` names those that were taken out. `correction_line` is the line of "
+        "`dispersion.corrections` that changed the row, or 0.",
         PAIR
         | text("component", "side", "kind")
-        | number("distance_m", "frequency_hz", "velocity_m_s", "error_m_s", "snr")
+        | number("distance_m", "frequency_hz", "velocity_m_s", "error_m_s", "snr", "amplitude")
         | flag("selected")
+        | REASON
+        | text("avoidance")
+        | number("direction_bias_percent", "topography_bias_percent")
+        | number("topography_scatter_percent", "attenuation_bias_percent")
+        | text("corrected")
+        | count("correction_line"),
+    ),
+    "dispersion_mean": Table(
+        "The array's mean curves, from the `picks` of up to 600 pairs, before any correction. "
+        "`scatter_percent` is that of their group velocities.",
+        text("component")
+        | number("frequency_hz", "group_velocity_m_s", "phase_velocity_m_s", "scatter_percent")
+        | flag("cycle_is_sure")
+        | count("picks"),
+    ),
+    "tomography": Table(
+        "Each cell of each map. `coverage` counts rays, or for eikonal and helmholtz, masters. The "
+        "attenuation is of amplitude. The last two numbers are the checkerboard test of straight "
+        "rays: what was put in, and what came back.",
+        _MAP
+        | PLACE
+        | number("velocity_m_s", "error_m_s", "attenuation_per_m", "attenuation_error_per_m")
+        | number("coverage", "checkerboard_percent", "recovered_percent")
         | REASON,
+    ),
+    "tomography_summary": Table(
+        "Each map that was asked for, or the `reason` why it was not made. `cells` are those not "
+        "masked. The misfits are the rms of the travel times' relative residuals, `freedom` the "
+        "number of values that the data determine, and `checkerboard_fit` a correlation "
+        "coefficient.",
+        _MAP
+        | count("paths", "outliers", "cells")
+        | number("misfit_before_percent", "misfit_percent", "freedom", "checkerboard_fit")
+        | REASON
+        | text("attenuation_reason"),
     ),
 }

@@ -26,7 +26,8 @@ TABLES = {
         "dv/v by pair and time. The coda is the window that was used, `coda_number` its place in "
         "`dvv.coda` from 0, and `windows` those behind the stack. `stationarity` is their mean "
         "coefficient, and `unsteady_share` the share of them under `dvv.flag_below`. `flagged` is "
-        "true where `noise` is unsteady; `noise` also says where it could not be judged.",
+        "true where `noise` is unsteady; `noise` also says where it could not be judged. "
+        "`source` names an isolated source that arrives within this side's window.",
         PAIR
         | _SERIES
         | _VALUES
@@ -34,7 +35,7 @@ TABLES = {
         | REASON
         | number("stack_days", "stationarity", "unsteady_share")
         | flag("flagged")
-        | text("noise"),
+        | text("noise", "source"),
     ),
     "dvv_mean": Table(
         "The array's error-weighted mean. `correlations` is cross or auto, and the coda is as in "

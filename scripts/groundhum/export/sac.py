@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterable, Iterator
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -17,21 +18,25 @@ def export_sac(
     folder: str | Path,
     pairs: Iterable[tuple[str, str]] | None = None,
     components: Collection[str] | None = None,
+    cleaned: bool = False,
 ) -> list[Path]:
     """Write stacks as `folder`/ZZ/A/A_B_ZZ.sac, and return the paths.
 
     By default every stack is written. A pair (A, B) that is asked for is written as seen from A.
     A is in the event header, B in the station header, and positive lag is travel from A to B.
-    Files of the same names are replaced.
+    `cleaned` gives those that the isolated sources were removed from. Files of the same names are
+    replaced.
     """
     results = results if isinstance(results, Results) else Results(results)
-    present = sorted({name for tile in results.tiles() for name in tile.rows.components})
+    names = [name for name in results.tile_names if not (cleaned and name.endswith("-auto"))]
+    tiles = partial(results.tiles, "cleaned" if cleaned else "stacks", names)
+    present = sorted({name for tile in tiles() for name in _components(tile)})
     wanted = [components] if isinstance(components, str) else list(components or present)
     if absent := sorted(set(wanted) - set(present)):
         raise GroundhumError(
             f"{results.folder} holds no {', '.join(absent)} stacks, only {', '.join(present)}."
         )
-    stacks = _every(results, wanted) if pairs is None else _chosen(results, pairs, wanted)
+    stacks = _every(tiles(), wanted) if pairs is None else _chosen(results, tiles(), pairs, wanted)
     paths = []
     for stack in stacks:
         a, b = safe_name(stack.station_a), safe_name(stack.station_b)
@@ -56,8 +61,13 @@ def safe_name(station: str) -> str:
     return re.sub(odd, lambda found: "".join(f"%{byte:02X}" for byte in found[0].encode()), station)
 
 
-def _every(results: Results, components: Collection[str]) -> Iterator[SacStack]:
-    for tile in results.tiles():
+def _components(tile: TileFiles) -> list[str]:
+    removal = tile.settings.get("removal")
+    return [removal["component"]] if removal else tile.rows.components
+
+
+def _every(tiles: Iterable[TileFiles], components: Collection[str]) -> Iterator[SacStack]:
+    for tile in tiles:
         for rows in tile.slices():
             yield from (stack for stack in _read(tile, rows) if stack.component in components)
 
@@ -93,7 +103,10 @@ def _position(tile: TileFiles, station: int) -> Position | None:
 
 
 def _chosen(
-    results: Results, pairs: Iterable[tuple[str, str]], components: Collection[str]
+    results: Results,
+    tiles: Iterable[TileFiles],
+    pairs: Iterable[tuple[str, str]],
+    components: Collection[str],
 ) -> list[SacStack]:
     """All are found before any is written, so that a misspelt pair leaves no half export."""
     stations = results.table("stations")
@@ -101,7 +114,7 @@ def _chosen(
     asked = [(short.get(a, a), short.get(b, b)) for a, b in pairs]
     found: dict[tuple[str, str], list[SacStack]] = {pair: [] for pair in asked}
     ends = {name for pair in asked for name in pair}
-    for tile in results.tiles():
+    for tile in tiles:
         for stack in _among(tile, ends):
             for view in map(stack.seen_from, stack.ends):
                 if view.component in components and (view.station_a, view.station_b) in found:

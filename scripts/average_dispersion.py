@@ -1,0 +1,28 @@
+"""The array's mean group and phase velocity, from a sample of the stacks."""
+
+from groundhum.jobs.dispersion_picks import sides_of
+from groundhum.jobs.mean_dispersion import sample_curve
+from groundhum.jobs.running import Job, run
+from groundhum.jobs.stack_sample import components_in, sample_stacks
+from groundhum.store.correlations import TileFiles
+from groundhum.store.mean_curves import curve_columns
+from groundhum.store.sources import is_cleaned, load_if_any
+from groundhum.store.tables import create_table
+
+PAIRS_SAMPLED = 600
+
+
+def main(job: Job) -> None:
+    settings, sources = job.params.settings, load_if_any(job.input.sources)
+    with create_table(job.output.table, "dispersion_mean", {"mean_curve": settings}) as append:
+        for component in components_in(job.input.stacks):
+            if sample := sample_stacks(job.input.stacks, component, PAIRS_SAMPLED, placed=False):
+                lineage = TileFiles([job.input.stacks[sample.tiles[0]]]).settings
+                avoided = None if is_cleaned(lineage, component) else sources
+                # The sides are better apart for this, unless the stacks have only one.
+                sides = sides_of({"fold": settings["fold"] and not avoided}, lineage)
+                curve = sample_curve(sample, sides, avoided, settings)
+                append(component=component, **curve_columns(curve))
+
+
+run(main, globals())

@@ -1,0 +1,117 @@
+"""The isolated sources' places and models, and their waves at the stations."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+
+from groundhum.interference.geometry import Pairs
+from groundhum.interference.medium import Medium
+from groundhum.interference.model import Decay, WaveModel
+from groundhum.interference.removal import SourceWaves
+from groundhum.store import hdf5
+from groundhum.store.correlations import Rows
+
+
+@dataclass(frozen=True)
+class Sources:
+    """`positions` is (sources, 2), as in `geometry`. There is a model for each band.
+
+    `component` is the one that they were measured on. `medium` is the measured dispersion.
+    """
+
+    names: list[str]
+    positions: np.ndarray
+    geographic: bool
+    component: str
+    models: list[WaveModel]
+    medium: Medium
+
+    def pairs(self, rows: Rows) -> Pairs:
+        places = rows.stations.positions
+        return Pairs.between(places[rows.a], places[rows.b], self.positions, self.geographic)
+
+    def nearest_model(self, frequency: float) -> WaveModel:
+        return min(self.models, key=lambda model: abs(np.log(model.centre_hz / frequency)))
+
+    def ratios(self, pairs: Pairs) -> np.ndarray:
+        """(n, sources), in whichever band each source is strongest."""
+        return np.fmax.reduce([model.ratios(pairs) for model in self.models])
+
+    def save(self, path: Path | str, settings: Mapping[str, Any]) -> None:
+        with hdf5.create(path, "isolated sources", settings) as file:
+            file.attrs.update(geographic=self.geographic, component=self.component)
+            hdf5.put_texts(file, "name", self.names)
+            hdf5.put(file, "position", self.positions, hdf5.position_units(self.geographic))
+            _put_medium(file, self.medium)
+            for number, model in enumerate(self.models):
+                group = file.create_group(f"bands/{number}")
+                group.attrs.update(band=model.band, direct_phase=model.direct_phase)
+                group.attrs.update(vars(model.decay))
+                _put_medium(group, model.medium)
+                hdf5.put(group, "frequency", model.frequencies, "Hz")
+                hdf5.put(group, "spectra", model.spectra, "1")
+                hdf5.put(group, "strengths", model.strengths, "see docs/methods/interference.md")
+
+    @classmethod
+    def load(cls, path: Path | str) -> "Sources":
+        with hdf5.open_file(path) as file:
+            models = [_model_of(file[f"bands/{n}"]) for n in range(len(file["bands"]))]
+            facts = bool(file.attrs["geographic"]), str(file.attrs["component"])
+            names = hdf5.texts_of(file, "name")
+            return cls(names, file["position"][()], *facts, models, _medium_of(file))
+
+
+def load_if_any(paths: list[str]) -> Sources | None:
+    """From a job's optional input. None also where no source was found."""
+    sources = Sources.load(paths[0]) if paths else None
+    return sources if sources and sources.names else None
+
+
+def is_cleaned(lineage: Mapping[str, Any], component: str) -> bool:
+    """Whether stacks with these settings have had the sources taken out of this component."""
+    removal = lineage.get("removal", {})
+    return bool(removal.get("removed")) and removal["component"] == component
+
+
+def save_waves(
+    path: Path | str, stations: list[str], waves: SourceWaves | None, settings: Mapping[str, Any]
+) -> None:
+    with hdf5.create(path, "the sources' waves at the stations", settings) as file:
+        hdf5.put_texts(file, "stations/name", stations)
+        if waves:
+            _put_medium(file, waves.medium)
+            hdf5.put(file, "node", waves.nodes, "Hz")
+            hdf5.put(file, "gains", waves.gains.astype(np.complex64), "root of the stacks' per Hz")
+            hdf5.put(file, "frequency", waves.frequencies, "Hz")
+            hdf5.put(file, "lines", waves.lines, "1")
+
+
+def load_waves(path: Path | str) -> tuple[list[str], SourceWaves | None]:
+    """The names of the stations that the gains are for, and the waves if there are any."""
+    with hdf5.open_file(path) as file:
+        names = hdf5.texts_of(file, "stations/name")
+        if "gains" not in file:
+            return names, None
+        arrays = (file[name][()] for name in ("node", "gains", "frequency", "lines"))
+        return names, SourceWaves(_medium_of(file), *arrays)
+
+
+def _put_medium(group: h5py.Group, medium: Medium) -> None:
+    hdf5.put(group, "medium/frequency", medium.frequencies, "Hz")
+    hdf5.put(group, "medium/phase_slowness", medium.slowness_s_m, "s/m")
+
+
+def _medium_of(group: h5py.Group) -> Medium:
+    return Medium(group["medium/frequency"][()], group["medium/phase_slowness"][()])
+
+
+def _model_of(group: h5py.Group) -> WaveModel:
+    arrays = [group[name][()] for name in ("frequency", "spectra", "strengths")]
+    decay = Decay(*(group.attrs[name] for name in vars(Decay())))
+    low, high = group.attrs["band"].tolist()
+    phase = float(group.attrs["direct_phase"])
+    return WaveModel((low, high), _medium_of(group), arrays[0], arrays[1], arrays[2], decay, phase)
