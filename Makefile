@@ -16,7 +16,7 @@ export OPENBLAS_NUM_THREADS := 1
 unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: help install demo test test-slurm test-packaging test-envs lint format docs pins
-.PHONY: test-growth benchmark benchmark-large
+.PHONY: test-at-full-size test-growth validation benchmark benchmark-large
 
 help: ## List the targets
 	@sed -n 's/^\([a-z-]*\):.*## /\1|/p' Makefile | awk -F'|' '{printf "make %-15s %s\n", $$1, $$2}'
@@ -33,14 +33,20 @@ test: $(INSTALLED) ## Run the tests that need neither root nor a network
 test-growth: $(INSTALLED) ## Add days, stations and files to one project, and compare with clean runs
 	$(PYTEST) -m growth tests/workflow
 
+validation: $(INSTALLED) ## Check larger simulations, the examples and `groundhum init`; print the figures
+	$(PYTEST) -m validation -s tests/validation
+
 test-slurm: $(INSTALLED) ## Run the workflow on a one-node Slurm, with faults (needs root)
 	$(PYTEST) -m slurm tests/cluster
 
 test-packaging: $(INSTALLED) ## Install the wheel and a git URL in clean environments
-	$(PYTEST) -m packaging -n $(CORES) --dist loadfile tests/packaging tests/cli
+	$(PYTEST) -m packaging -n $(CORES) --dist loadfile tests/packaging
 
 test-envs: $(INSTALLED) ## Build the pins of each file in envs/ and run the scripts there
 	$(PYTEST) -m envs tests/packaging
+
+test-at-full-size: $(INSTALLED) ## The last three again, with the demo in place of a small array
+	FULL_SIZE=1 $(MAKE) test-slurm test-packaging test-envs
 
 lint: $(INSTALLED) ## Check style, types and rules
 	"$(BIN)/ruff" check .
@@ -64,9 +70,11 @@ benchmark: $(INSTALLED) ## Time groundhum beside MSNoise and NoisePy, then its s
 	$(BENCHMARK).scaling
 	$(BENCHMARK).kernels
 
-benchmark-large: $(INSTALLED) ## Plan the two large examples, and run 1,000 stations
+benchmark-large: $(INSTALLED) ## Plan the two large examples, and run 1,000 stations, a gather and a map
 	$(BENCHMARK).planning
 	$(BENCHMARK).large_array
+	$(BENCHMARK).large_gather
+	$(BENCHMARK).large_map
 
 pins: $(INSTALLED) ## Write envs/*.yaml from envs/needs.toml; UPGRADE=1 takes the newest versions
 	"$(BIN)/python" tools/pin_environments.py $(if $(UPGRADE),--upgrade)

@@ -13,6 +13,7 @@ import pytest
 
 FLAGS = [
     "--headless",
+    "--window-size=1280,800",
     "--disable-gpu",
     "--disable-quic",
     "--no-first-run",
@@ -36,6 +37,8 @@ addEventListener("load", () => setTimeout(() => {
       .filter(href => href[0] != "#" || !ids.includes(decodeURIComponent(href.slice(1)))),
     repeated: ids.filter((id, index) => ids.indexOf(id) != index),
     text: document.body.innerText,
+    top: [...document.querySelectorAll("#findings li")]
+      .filter(item => item.getBoundingClientRect().bottom < 650).map(item => item.innerText),
   });
 }, 200));
 </script>
@@ -67,6 +70,11 @@ def check_page(path):
     faults = {key: seen[key] for key in ("requests", "broken", "dead", "repeated") if seen[key]}
     assert not faults, f"{path}: {faults}"
     return seen
+
+
+def first_screen(path):
+    """The findings that a laptop shows whole without scrolling, after the same checks."""
+    return check_page(path)["top"]
 
 
 def _chromium():

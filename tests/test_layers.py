@@ -5,7 +5,16 @@ import ast
 from recordings import REPOSITORY
 
 LIBRARY = REPOSITORY / "scripts" / "groundhum"
-SCIENCE = {"motion", "noise", "correlation", "imaging", "monitoring", "interference", "simulation"}
+SCIENCE = {
+    "motion",
+    "noise",
+    "correlation",
+    "imaging",
+    "monitoring",
+    "interference",
+    "simulation",
+    "arrays",
+}
 LAYERS = [
     {"errors", "version", "times", "timeline", "geometry", "fourier", "tapers", "losses"},
     SCIENCE,

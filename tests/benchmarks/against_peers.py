@@ -64,11 +64,16 @@ def likeness(one, other, slack=0):
     return max(np.corrcoef(one, np.roll(other, shift))[0, 1] for shift in range(-slack, slack + 1))
 
 
-def whole_run(archive, target):
+def whole_run(archive, target, turns=1):
+    """The turn with the median ratio counts. Short runs need several: a machine's speed drifts."""
     label = f"{archive.stations} stations at {archive.rate} Hz"
-    folder = fresh("groundhum")
-    ours, theirs = groundhum(folder, config(archive)), msnoise(archive, archive.stations)
-    print(f"\n{label}\n  MSNoise   {theirs}\n  groundhum {ours}")
+    folder, runs = WORK / "groundhum", []
+    print(f"\n{label}")
+    for _ in range(turns):
+        ours = groundhum(fresh("groundhum"), config(archive))
+        runs.append((ours, theirs := msnoise(archive, archive.stations)))
+        print(f"  MSNoise   {theirs}\n  groundhum {ours}")
+    ours, theirs = sorted(runs, key=lambda run: run[1].cpu_s / run[0].cpu_s)[turns // 2]
     print_profile(folder)
     results, agreement = Results(folder / "results"), []
     files = sorted((WORK / "msnoise").glob("STACKS/01/001_DAYS/ZZ/*/*"))
@@ -138,7 +143,7 @@ def main():
     # One-day copies, so that neither tool pays for indexing days that it does not use.
     fast_day, many_day = (Archive(WORK, a.stations, a.rate, 1).written() for a in (fast, many))
     groundhum(fresh("groundhum"), config(fast_day), "-n")
-    at_100_hz = whole_run(fast_day, 4)
+    at_100_hz = whole_run(fast_day, 4, turns=3)
     last = f"XX.{fast.name(fast.stations - 1)}"
     stack = Results(WORK / "groundhum" / "results").stack("XX.S0000", last)
     per_pair = further_pair_days(many.written(), many_day, whole_run(many_day, 10)[1])

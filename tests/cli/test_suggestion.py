@@ -8,7 +8,6 @@ import pytest
 import yaml
 from obspy import Trace, UTCDateTime
 
-from cluster.projects import run_locally
 from groundhum.cli import project, recorded_span
 from groundhum.cli.main import main
 from groundhum.config.parsing import parse_config
@@ -61,7 +60,7 @@ def test_the_config_holds_the_dates_and_spells_out_the_defaults(here, name):
     assert (data.start, data.end) == ARRAYS[name][2:]
     spelt_out = yaml.safe_load(re.sub(r"(?m)^# (?= |dispersion:|dvv:)", "", text))
     assert {"preprocess", "correlation", "dispersion", "dvv"} < spelt_out.keys()
-    bare = {"data": spelt_out["data"]}
+    bare = {key: spelt_out[key] for key in ("products", "data", "interference")}
     assert make_plan(spelt_out).config.model_dump() == make_plan(bare).config.model_dump()
 
 
@@ -75,11 +74,20 @@ def test_pole_zero_files_among_the_waveforms_are_offered(here):
 
 
 @needs_recordings
-@pytest.mark.packaging
-@pytest.mark.parametrize(("name", "pairs"), [("piton", 3), ("norway", 3), ("wghs", 36)])
-def test_from_init_to_a_finished_run(tmp_path, name, pairs):
-    init_recorded(tmp_path / name, name)
-    assert run_locally(tmp_path / name).results.pair_count == pairs
+def test_the_products_suit_the_array(here):
+    piton, norway, wghs = (
+        yaml.safe_load(init_recorded(here / name, name))["products"] for name in ARRAYS
+    )
+    assert "dvv" not in piton and "clock" in norway and {"beams", "spac"} < set(wghs)
+
+
+def test_a_lone_station_gets_no_product_of_pairs(here):
+    Path("stations.csv").write_text("network,station,x,y\nXX,A,0,0\n")
+    write_record("data/a", "A", "2021-03-01", 86400)
+    assert yaml.safe_load(init("project", ["data"], ["stations.csv"]))["products"] == [
+        "psd",
+        "stacks",
+    ]
 
 
 def test_slivers_other_stations_and_a_clock_with_no_fix_do_not_set_the_dates(here):

@@ -17,6 +17,12 @@ SMALL = {
     "correlation": {"autocorrelations": False},
     "products": ["psd", "stacks", "dvv"],
 }
+# The demo takes minutes of CPU each time, so by default the small array stands in for it.
+TYPICAL = (
+    None
+    if os.environ.get("FULL_SIZE")
+    else SMALL | {"products": [*SMALL["products"], "dispersion"]}
+)
 
 
 def new_project(folder, config=None):

@@ -13,7 +13,15 @@ import pytest
 
 from cluster.comparison import assert_same_file, assert_same_results, stored_files
 from cluster.one_node import one_node_cluster
-from cluster.projects import SMALL, new_project, run_in, run_locally, watch_folder, watched_jobs
+from cluster.projects import (
+    SMALL,
+    TYPICAL,
+    new_project,
+    run_in,
+    run_locally,
+    watch_folder,
+    watched_jobs,
+)
 from groundhum.store import layout
 
 pytestmark = pytest.mark.slurm
@@ -35,8 +43,8 @@ def run_on(cluster, folder, *arguments, **variables):
 
 
 def demo_scenario(cluster, root, _):
-    run = run_on(cluster, new_project(root / "demo"))
-    return SimpleNamespace(run=run, local=run_locally(new_project(root / "demo-local")))
+    run = run_on(cluster, new_project(root / "demo", TYPICAL))
+    return SimpleNamespace(run=run, local=run_locally(new_project(root / "demo-local", TYPICAL)))
 
 
 def fault_scenario(cluster, root, _):
@@ -112,7 +120,7 @@ def undisturbed(scenarios):
     return scenarios["reference"].result().results.folder
 
 
-def test_demo_gives_the_numbers_of_a_local_run(scenarios, cluster):
+def test_slurm_gives_the_numbers_of_a_local_run(scenarios, cluster):
     demo = scenarios[demo_scenario].result()
     assert_same_results(demo.run.results.folder, demo.local.results.folder)
     states = cluster.jobs(demo.run.folder, "State")

@@ -7,11 +7,11 @@ import numpy as np
 
 from groundhum.config.defaults import ArrayFacts
 from groundhum.config.parsing import parse_config
-from groundhum.config.values import span_of
 from groundhum.planning import registry
 from groundhum.store.hdf5 import Stations
 from groundhum.store.motion import MotionFrame, create_motion
 from groundhum.store.tables import read_table
+from groundhum.times import span_of
 
 
 class Chain:
@@ -72,7 +72,7 @@ class Chain:
         if lengths:
             self.job("measure_convergence", "convergence", tile, "table", "sums")
             self.job("choose_stack_lengths", "stack_length", sums, "curves", "days", "lengths")
-        inputs = tile | {"stationarity": ["stationarity"], "lengths": lengths}
+        inputs = tile | {"stationarity": ["stationarity"], "lengths": lengths, "sources": []}
         self.job("measure_dvv", "dvv", inputs, "table", "sums")
         self.job("average_dvv", "dvv", sums, "mean", "stations", "maps")
         return self

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from cluster.projects import new_project, run_in, watched_jobs
+from cluster.projects import TYPICAL, new_project, run_in, watched_jobs
 from pin_environments import ENVS, read_pins
 from rule_imports import find_rules, reachable_imports
 
@@ -55,7 +55,7 @@ def test_jobs_run_in_their_environments(built, tmp_path):
     stand_in = shlex.join([sys.executable, str(Path(__file__).with_name("conda_stand_in.py"))])
     (built / "bin/conda").write_text(f'#!/bin/sh\nexec {stand_in} "$@"\n')
     (built / "bin/conda").chmod(0o755)
-    folder = new_project(tmp_path / "project")
+    folder = new_project(tmp_path / "project", TYPICAL)
     # Snakemake would drop PYTHONPATH, by which jobs are watched.
     for name in NAMES:
         site = next((built / name).glob("lib/*/site-packages"))

@@ -8,7 +8,7 @@ from importlib.metadata import Distribution
 import pytest
 import yaml
 
-from cluster.projects import SMALL, run_in, watched_jobs
+from cluster.projects import SMALL, TYPICAL, run_in, watched_jobs
 from groundhum import __version__
 from groundhum.cli.project import shipped_files
 from recordings import REPOSITORY
@@ -64,11 +64,13 @@ def assert_laid_out_as_in_a_clone(project):
     assert (project / "slurm").readlink() == (REPOSITORY / "slurm").readlink()
 
 
-def test_the_wheel_runs_the_demo(source, tmp_path):
+def test_the_wheel_runs(source, tmp_path):
     # By way of the source archive, which must then be complete as well.
     call(*UV, "build", "--out-dir", tmp_path / "dist", source)
     programs, project = install_and_init(tmp_path, next(tmp_path.glob("dist/*.whl")), "uv")
     assert_laid_out_as_in_a_clone(project)
+    if TYPICAL:
+        (project / "config/config.yaml").write_text(yaml.safe_dump(TYPICAL))
     plan = run_in(
         project, ["snakemake", "-n", "--profile", "slurm", "--sdm", "env-modules"], programs
     )

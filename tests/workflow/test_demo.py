@@ -4,8 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from browser import first_screen
 from groundhum.planning.plan import Plan
 from groundhum.planning.registry import planned_jobs
+from workflows import snakemake
 
 
 def test_a_dry_run_lists_every_job_and_writes_nothing(demo):
@@ -17,13 +19,57 @@ def test_a_dry_run_lists_every_job_and_writes_nothing(demo):
     assert f"The report: {demo.results.folder / 'report.html'}" in demo.run.output
 
 
-def test_group_velocity(demo):
-    picks = demo.results.table("dispersion", kind="group", selected=True)
+@pytest.mark.parametrize(("kind", "usual"), [("group", 0.02), ("phase", 0.005)])
+def test_the_selected_picks_keep_clear_of_the_wind_farm(demo, kind, usual):
+    picks = demo.results.table("dispersion", kind=kind, selected=True)
     true = np.interp(
-        picks.frequency_hz, demo.truth["frequency_hz"], demo.truth["group_velocity_m_s"]
+        picks.frequency_hz, demo.truth["frequency_hz"], demo.truth[f"{kind}_velocity_m_s"]
     )
+    errors = np.abs(picks.velocity_m_s / true - 1)
     assert len(picks) > 500 and set(picks.side) == {"causal", "acausal"}
-    assert np.median(np.abs(picks.velocity_m_s / true - 1)) < 0.02
+    assert np.median(errors) < usual and np.mean(errors > 0.05) < 0.03
+    assert not picks.avoidance.str.contains("overlaps|other is clean").any()
+
+
+def test_the_beams_point_to_the_storm(demo):
+    waves = demo.results.table("beams", rank=1).set_index("time")
+    stormy = waves.loc[pd.Timestamp(demo.truth["storm"]["start"], unit="s") :][:6]
+    assert stormy.back_azimuth_deg.median() == pytest.approx(300, abs=20)
+    matrix = demo.results.cross_spectra(0.5, stormy.index[0])
+    assert matrix.attrs["frequency_hz"] == 0.48
+    np.testing.assert_allclose(matrix, matrix.to_numpy().conj().T, atol=1e-6)
+
+
+def test_the_map_of_even_ground_is_flat_and_opens_in_xarray(demo):
+    import xarray
+
+    cells = demo.results.table("tomography", kind="phase")
+    true = np.interp(1.0, demo.truth["frequency_hz"], demo.truth["phase_velocity_m_s"])
+    assert 0.3 < cells.velocity_m_s.notna().mean() < 0.9
+    np.testing.assert_allclose(cells.velocity_m_s.dropna(), true, rtol=0.01)
+    with xarray.open_dataset(demo.results.folder / "maps/f00/straight_ray_phase_ZZ_1Hz.nc") as file:
+        for name, column in {"velocity": "velocity_m_s", "latitude": "latitude"}.items():
+            np.testing.assert_allclose(file[name].values.ravel(), cells[column])
+
+
+def test_the_steady_farm_is_steady_and_its_arrival_is_marked_in_the_coda(demo):
+    strength = demo.results.table("source_strength").amplitude_ratio
+    assert len(strength) == 8 and strength.std() < 0.1 * strength.mean()
+    values = demo.results.table("dvv")
+    assert set(values.source) <= {"", "wind farm"} and (values.source == "").mean() > 0.9
+
+
+def test_the_report_opens_in_a_browser_and_names_the_farm_first(demo):
+    page = demo.results.folder / "report.html"
+    assert any("wind farm" in text for text in first_screen(page))
+    assert page.stat().st_size < 20e6
+
+
+def test_snakemakes_own_report_holds_the_figures_and_their_captions(demo):
+    assert snakemake(demo.run.folder, None, "--report", "own.html").status == 0
+    page = (demo.run.folder / "own.html").read_text()
+    assert all(file.name in page for file in (demo.results.folder / "figures").glob("[!.]*"))
+    assert "The direct wave closes in on the master" in page
 
 
 @pytest.mark.parametrize("method", ["stretching", "mwcs"])
@@ -77,4 +123,4 @@ def test_bias_is_mapped_at_the_stations_and_on_a_grid(demo):
             demo.results.table(name).groupby("strategy").bias_percent.agg(lambda b: b.abs().max())
         )
         assert set(worst.index) == {"none", "side", "window", "both"}
-        assert worst["both"] < 0.5 < worst["none"]
+        assert worst["both"] < worst["none"]

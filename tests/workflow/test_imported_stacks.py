@@ -10,7 +10,7 @@ from obspy.geodetics import gps2dist_azimuth
 from pytest import approx
 
 from groundhum import GroundhumError
-from groundhum.export import export_sac, safe_name
+from groundhum.export.sac import export_sac, safe_name
 from groundhum.formats.sac_stacks import read_sac_stack, write_sac_stack
 from groundhum.jobs.verdict import judge
 from recordings import RECORDINGS, needs_recordings

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from recordings import needs_recordings
+from recordings import RECORDINGS, needs_recordings
 
 pytestmark = needs_recordings
 
@@ -66,3 +66,25 @@ def test_norway_stationarity(recorded, station, share):
 def test_anmo_levels(recorded, period, level):
     median = recorded("anmo").psd("IU.ANMO").median()
     assert np.interp(1 / period, median.index, median) == pytest.approx(level, abs=1)
+
+
+def over_published(rows, column):
+    """Velocities as a share of the curve that was published with the wghs array."""
+    frequency, slowness = np.loadtxt(RECORDINGS / "wghs/nz_wghs_rayleigh_0.txt")[:, :2].T
+    order = np.argsort(frequency)
+    return rows[column] * np.interp(rows.frequency_hz, frequency[order], slowness[order])
+
+
+def test_wghs_beams(recorded):
+    peaks = recorded("wghs").table("beams", rank=1, selected=True).query("5 <= frequency_hz <= 8")
+    medians = over_published(peaks, "velocity_m_s").groupby(peaks.frequency_hz).median()
+    print(medians.round(3).to_dict())
+    assert medians.to_numpy() == pytest.approx([1] * 4, abs=0.1)
+
+
+def test_wghs_spac(recorded):
+    fits = recorded("wghs").table("spac", selected=True)
+    ratios = over_published(fits, "phase_velocity_m_s").set_axis(fits.frequency_hz)
+    print(ratios.round(3).to_dict())
+    assert ratios.loc[3:8].to_numpy() == pytest.approx([1] * 7, abs=0.1)
+    assert ratios.between(0.85, 1.15).all()
