@@ -4,7 +4,7 @@ import numpy as np
 
 from groundhum.jobs.running import Job, run, with_progress
 from groundhum.store.correlations import TileFiles, create_correlations
-from groundhum.store.sources import Sources, load_waves
+from groundhum.store.sources import Sources, load_waves, removal_succeeded
 
 
 def main(job: Job) -> None:
@@ -13,7 +13,8 @@ def main(job: Job) -> None:
     numbers = {name: number for number, name in enumerate(names)}
     fitted = np.array([numbers.get(name, -1) for name in tile.rows.stations.names], int)
     done = {"component": sources.component, "removed": sources.names if waves else []}
-    lineage = tile.settings | {"removal": job.params.settings | done}
+    outcome = {"succeeded": removal_succeeded(job.input.waves)}
+    lineage = tile.settings | {"removal": job.params.settings | done | outcome}
     shared = tile.rows, tile.lags, list(tile.times), tile.windows().T, tile.units, lineage
     with create_correlations(job.output.stacks, *shared) as dataset:
         for chosen in with_progress(tile.slices(), "slices"):

@@ -3,6 +3,7 @@
 import numpy as np
 
 from groundhum.geometry import MapPlane
+from groundhum.interference.avoidance import removal_suffices
 from groundhum.interference.medium import LagTransform
 from groundhum.interference.removal import WaveFit
 from groundhum.interference.strength import fit_model, usual_ratios
@@ -18,6 +19,7 @@ PAIRS_CHECKED = 700
 def main(job: Job) -> None:
     sources, settings = Sources.load(job.input.sources), job.params.settings
     lineage, sample, waves = {"removal": settings}, None, None
+    left: list[float] = []
     if sources.names and np.isfinite(sources.medium.slowness_s_m).all():
         sample = sample_partners(job.input.stacks, sources.component, PAIRS_PER_STATION)
     with create_table(job.output.table, "source_removal", lineage) as append:
@@ -35,7 +37,9 @@ def main(job: Job) -> None:
                     for name, s in {"ratio_before": before, "ratio_after": after}.items()
                 }
                 append(name=sources.names, band_min_hz=low, band_max_hz=high, **ratios)
-    save_waves(job.output.waves, sample.names if sample else [], waves, lineage)
+                left += list(ratios["ratio_after"])
+    names = sample.names if sample else []
+    save_waves(job.output.waves, names, waves, removal_suffices(np.array(left)), lineage)
 
 
 run(main, globals())

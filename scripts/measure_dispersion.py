@@ -20,7 +20,7 @@ from groundhum.store.tables import Coded, create_table
 
 def main(job: Job) -> None:
     tile, settings = TileFiles([job.input.stacks]), job.params.settings
-    sources, power = load_if_any(job.input.sources), noise_by_azimuth(settings, job.input.noise)
+    sources = load_if_any(job.input.sources)
     frequencies, sides = np.array(settings["frequencies"]), sides_of(settings, tile.settings)
     lineage = tile.settings | {"dispersion": settings}
     with create_table(job.output.table, "dispersion", lineage) as append:
@@ -28,6 +28,7 @@ def main(job: Job) -> None:
             curve = read_curve(job.input.curves, component)
             own = np.flatnonzero(tile.rows.of_component(component))
             picker = Picker(settings, sides, curve, sources, is_cleaned(tile.settings, component))
+            power = noise_by_azimuth(settings, job.input.noise, component)
             biases = PickBiases(settings, curve, power)
             for batch in with_progress(
                 batches(len(own), len(tile.lags)) if len(own) else [], "parts"
@@ -38,6 +39,8 @@ def main(job: Job) -> None:
                     picks, lines = apply_corrections(
                         job.params.corrections, rows, replace(measured, picks=picks), frequencies
                     )
+                    overridden = (lines > 0) & (picks.reason == 0)
+                    columns["corrected"].codes[overridden] = 0
                     append(
                         **pair_columns(rows)
                         | columns

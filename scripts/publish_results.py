@@ -1,11 +1,13 @@
 """Write the manifest, by which `Results` finds the current files, and the tables as CSV."""
 
+import shutil
 import time
 from pathlib import Path
 
 import pyarrow as pa
 
 from groundhum.jobs.running import Job, run
+from groundhum.store import layout
 from groundhum.store.correlations import TileFiles
 from groundhum.store.files import write_json
 from groundhum.store.spreadsheets import write_csv
@@ -28,7 +30,16 @@ def main(job: Job) -> None:
             empty = pa.Table.from_batches([], schema_of(name))
             table = pa.concat_tables([empty, *map(read_table, paths)])
             write_csv(Path(job.output.tables) / f"{name}.csv", table)
+    if parts := manifest["tables"].get("tomography"):
+        remove_superseded_maps(Path(job.output.manifest).parent, {Path(p).stem for p in parts})
     write_json(job.output.manifest, manifest)
+
+
+def remove_superseded_maps(results: Path, current: set[str]) -> None:
+    """NetCDF files are opened without the manifest, so old ones would pass for new."""
+    for folder in results.glob(layout.MAPS.format(part="f[0-9][0-9]")):
+        if folder.name not in current and folder.is_dir():
+            shutil.rmtree(folder)
 
 
 run(main, globals())

@@ -118,3 +118,24 @@ def test_a_beam_image_points_to_where_the_wave_is_from():
     axis = beams.slowness_axis(300)
     north, east = np.unravel_index(beams.image("plain", 3, axis, axis).argmax(), (len(axis),) * 2)
     assert (axis[east], axis[north]) == pytest.approx((1 / 500, 0), abs=1e-4)
+
+
+def test_a_few_stations_of_a_large_array_give_no_wrong_wave():
+    whole, random = records([(57, 600, 1.0)]), np.random.default_rng(1)
+    for _ in range(12):
+        samples = whole.copy()
+        samples[random.permutation(len(XY))[4:]] = np.nan
+        for wave in rows_of(samples).waves:
+            assert not wave["selected"] or wave["velocity_m_s"] == pytest.approx(600, rel=0.1)
+
+
+def test_side_lobes_of_a_diffuse_field_are_not_selected():
+    random, found = np.random.default_rng(2), []
+    for _ in range(10):
+        xy = random.uniform(0, 6000, (16, 2))
+        rows = BeamRows(xy, 1.0, SETTINGS)
+        matrix = j0(2 * np.pi / 900 * np.linalg.norm(xy[:, None] - xy, axis=2))
+        rows.add(0.0, 1.0, matrix.astype(complex), 1000)
+        found += rows.waves
+    wrong = [wave["selected"] for wave in found if abs(wave["velocity_m_s"] / 900 - 1) > 0.1]
+    assert len(wrong) >= 3 and not any(wrong)

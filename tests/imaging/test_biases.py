@@ -6,7 +6,7 @@ from scipy.ndimage import gaussian_filter1d
 from scipy.special import j0
 
 from groundhum.imaging.directional_bias import AZIMUTHS, DirectionalBias, lobes_by_azimuth
-from groundhum.imaging.ftan import group_velocities
+from groundhum.imaging.ftan import Picks, group_velocities
 from groundhum.imaging.mean_curve import MeanCurve
 from groundhum.imaging.path_biases import topographic_excess
 from groundhum.imaging.reasons import Reason
@@ -63,7 +63,10 @@ def test_a_rough_surface_makes_waves_seem_slow_and_the_correction_faster():
     )
     assert columns["topography_bias_percent"] == pytest.approx(-1.9, abs=0.05)
     np.testing.assert_allclose(after.velocity_m_s / picks.velocity_m_s, 1.0194, atol=3e-4)
-    assert (after.error_m_s > picks.error_m_s).all() and columns["corrected"] == "topography"
+    assert (after.error_m_s > picks.error_m_s).all()
+    assert set(np.take(columns["corrected"].texts, columns["corrected"].codes).flat) == {
+        "topography"
+    }
 
 
 def test_attenuation_is_corrected_once():
@@ -115,3 +118,13 @@ def test_the_bias_of_two_lobes_is_more_than_halved(side):
         (p.velocity_m_s / phase_velocity(FREQUENCIES) - 1)[good].std() for p in (picks, after)
     )
     assert good.sum() > 40 and before > 0.004 and after < before / 2
+
+
+def test_unknown_directions_correct_nothing_and_say_so():
+    values = np.full((4, 1, 2), 700.0)
+    picks, rows = Picks(*values, np.zeros((1, 2), np.uint8)), rows_to(np.array([8000]))
+    power = np.ones((2, len(AZIMUTHS))) * [[1], [np.nan]]
+    after, columns = corrected(picks, rows, "phase", power, correct=["directions"])
+    assert after.reason.tolist() == [[Reason.FIT, Reason.NO_DIRECTIONS]]
+    names = columns["corrected"]
+    assert np.take(names.texts, names.codes).tolist() == [["directions", ""]]

@@ -8,6 +8,7 @@ from groundhum.interference.avoidance import (
     VERDICTS,
     Avoidance,
     SourceArrivals,
+    removal_suffices,
     source_in_coda,
 )
 from groundhum.interference.geometry import Pairs
@@ -57,3 +58,18 @@ def test_the_coda_windows_that_a_source_reaches(side, found):
     lags_s = np.array([[25, 0], [-18, 0], [10, -10], [25, 30.0]])
     coda_s = np.full((4, 1), 20), np.full((4, 1), 60)
     assert source_in_coda(lags_s, np.array([[1, 2.0]]), (0.5, 1), coda_s, side).tolist() == found
+
+
+def test_a_source_at_an_unknown_lag_is_never_taken_as_absent():
+    unknown, times_s = arrivals([np.nan]), np.full((2, 1, 1), 16.0)
+    assert (unknown.judge_sides(times_s, times_s > 0) == Avoidance.UNKNOWN).all()
+    assert REASON_OF[unknown.judge_folded(times_s[0])].all()
+    window = np.array([[20.0]]), np.array([[60.0]])
+    assert source_in_coda(np.array([[np.nan]]), np.ones((1, 1)), (0.5, 1), window, "both") == [1]
+
+
+@pytest.mark.parametrize(
+    ("left", "suffices"), [([0.1, 0.2], True), ([0.1, 0.9], False), ([np.nan], False), ([], False)]
+)
+def test_only_a_removal_that_is_seen_to_work_ends_the_avoidance(left, suffices):
+    assert removal_suffices(np.array(left)) == suffices

@@ -3,6 +3,7 @@
 from pathlib import Path
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 
 import delayed_noise
@@ -10,6 +11,7 @@ from groundhum import GroundhumError
 from groundhum.planning.planner import make_plan
 from groundhum.planning.registry import planned_jobs, stage_settings
 from groundhum.planning.wiring import Wiring
+from written_stacks import write_stacks
 
 CORRECTIONS = "station_a,station_b,side,kind,frequency_hz,action,velocity_m_s\n"
 
@@ -154,3 +156,31 @@ def test_events_are_muted_and_the_window_fits_the_shortest():
         ("2021-03-01T02:00:00", 5),
     ]
     assert settings["window"] <= 270
+
+
+def test_an_event_is_not_lost_to_midnight():
+    Path("events.csv").write_text("name,start,end\nlate,2021-03-01T23:58:10,2021-03-02T00:01:50\n")
+    config = delayed_noise.config(
+        2, products=["spac"], spac={"events": "events.csv", "window": 120}
+    )
+    with pytest.raises(GroundhumError, match="one side of midnight"):
+        make_plan(config)
+
+
+def imported(pairs, one_sided=False, **sections):
+    names, xy = [f"XX.S{n}" for n in range(8)], np.random.default_rng(0).uniform(0, 5000, (8, 2))
+    stacks = np.random.default_rng(0).normal(size=(len(pairs[0]), 201))
+    write_stacks(Path("ccf"), names, xy, *pairs, stacks, 5, one_sided)
+    return make_plan({"data": {"correlations": "ccf"}, **sections})
+
+
+@pytest.mark.parametrize(
+    ("pairs", "masters"), [(([2] * 5, range(3, 8)), ["XX.S2"]), (np.triu_indices(8, 1), [])]
+)
+def test_an_imported_gather_has_its_own_master(pairs, masters):
+    assert imported(pairs).config.correlation.masters == masters
+
+
+def test_sources_are_not_removed_from_one_sided_stacks():
+    with pytest.raises(GroundhumError, match="one-sided"):
+        imported(np.triu_indices(8, 1), True, interference={"sources": "auto", "remove": True})

@@ -19,6 +19,8 @@ CANDIDATES = 12
 SAME_WAVE = 0.65
 # An alias of this share of a peak's height may be the true wave.
 TWIN = 0.7
+# Steering vectors of random phases, drawn for each main lobe that the search covers, and in all.
+DRAWS_PER_LOBE, MOST_DRAWS = 30, 20_000
 
 
 def coherency(coefficients: np.ndarray) -> np.ndarray:
@@ -46,6 +48,7 @@ class Waves:
     velocity_m_s: np.ndarray
     power: np.ndarray
     on_edge: np.ndarray
+    stands_out: np.ndarray  # over what side lobes reach by chance
 
 
 class Beams:
@@ -103,11 +106,30 @@ class Beams:
             np.abs(np.linalg.pinv(self._steering(slowness.T)) @ self._vectors) ** 2
             @ self.eigenvalues
         )
-        east, north = slowness[np.argsort(-power)].T
+        slowness = slowness[np.argsort(-power)]
+        east, north = slowness.T
         velocity = 1 / np.maximum(np.hypot(east, north), 1e-9)
         outside = (velocity < velocity_range[0]) | (velocity > velocity_range[1])
         azimuth = np.degrees(np.arctan2(east, north)) % 360
-        return Waves(azimuth, velocity, np.sort(power)[::-1], outside)
+        stands_out = self._over_chance(slowness, velocity_range[0])
+        return Waves(azimuth, velocity, np.sort(power)[::-1], outside, stands_out)
+
+    def _over_chance(self, slowness: np.ndarray, slowest_m_s: float) -> np.ndarray:
+        """Whether each wave, with those before it taken out, beats steering by random phases.
+
+        Under a sparse array, the side lobes of many waves add up to peaks at any velocity.
+        """
+        lobes = (self._angular / slowest_m_s) ** 2 * self._xy.var(axis=0).sum() / 2
+        draws = int(np.clip(DRAWS_PER_LOBE * lobes, 20, MOST_DRAWS))
+        random = np.exp(2j * np.pi * np.random.default_rng(0).random((len(self._xy), draws)))
+        waves, over = self._steering(slowness.T), []
+        for rank in range(len(slowness)):
+            trials, before = np.column_stack([waves[:, rank], random]), waves[:, :rank]
+            trials -= before @ (np.linalg.pinv(before) @ trials)
+            power = np.sum(trials.conj() * (self._matrix @ trials), axis=0).real
+            power /= np.maximum(np.sum(np.abs(trials) ** 2, axis=0), 1e-9)
+            over.append(power[0] >= power[1:].max())
+        return np.array(over, bool)
 
     def _alike(self, one: np.ndarray, other: np.ndarray) -> bool:
         return bool(abs(np.mean(self._steering(one - other))) > SAME_WAVE)

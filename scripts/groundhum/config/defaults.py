@@ -33,6 +33,8 @@ class ArrayFacts:
     data_rate: float | None = None
     data_max_lag: float | None = None
     in_line: bool = False
+    data_masters: Sequence[str] = ()
+    data_one_sided: bool = False
 
 
 @dataclass(frozen=True)

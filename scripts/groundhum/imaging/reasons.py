@@ -29,8 +29,10 @@ class Reason(IntEnum):
     NO_CLEAN_SIDE = 18
     SILENT_CLEAN_SIDE = 19
     FOLDED_SOURCE = 20
-    OFF_AXIS = 21
-    REJECTED = 22
+    SOURCE_UNKNOWN = 21
+    NO_DIRECTIONS = 22
+    OFF_AXIS = 23
+    REJECTED = 24
 
 
 REASONS = (
@@ -55,6 +57,8 @@ REASONS = (
     "no side is clean, and an isolated source overlaps the direct wave on this one",
     "the clean side has no signal, and an isolated source overlaps the direct wave on this one",
     "folding puts an isolated source on the direct wave",
+    "an isolated source cannot be avoided, as a position or the velocity is unknown",
+    "the noise's directions are unknown at this frequency or on this component",
     "too little noise travels along this path to correct for its directions",
     "rejected in dispersion.corrections",
 )

@@ -10,7 +10,9 @@ from groundhum.interference.geometry import Pairs
 
 # A source under this share of the direct wave does no harm. One of unknown strength counts as this.
 HARMLESS_RATIO, UNKNOWN_RATIO = 0.1, 3.0
-# It overlaps a direct wave if it can move its time by this share, or adds this share of its height.
+# A removal that leaves this share of the direct wave has not done its job.
+POOR_REMOVAL = 0.3
+# A source overlaps a direct wave if it can move its time, or add to its height, by these shares.
 MOST_SHIFT, MOST_HEIGHT = 0.015, 0.15
 # Dispersion and uneven ground spread an arrival by this share of its lag.
 SPREAD = 0.08
@@ -28,6 +30,7 @@ class Avoidance(IntEnum):
     OVERLAP_NO_SIGNAL = 7
     FOLDED_APART = 8
     FOLDED_OVERLAP = 9
+    UNKNOWN = 10
 
 
 VERDICTS = (
@@ -41,14 +44,21 @@ VERDICTS = (
     "the clean side has no signal; a source overlaps",
     "folded; the source is apart",
     "folded; a source overlaps",
+    "a position or the velocity is unknown",
 )
 _REJECTIONS = {
     Avoidance.OTHER_IS_CLEAN: Reason.SOURCE_SIDE,
     Avoidance.OVERLAP_NO_CLEAN_SIDE: Reason.NO_CLEAN_SIDE,
     Avoidance.OVERLAP_NO_SIGNAL: Reason.SILENT_CLEAN_SIDE,
     Avoidance.FOLDED_OVERLAP: Reason.FOLDED_SOURCE,
+    Avoidance.UNKNOWN: Reason.SOURCE_UNKNOWN,
 }
 REASON_OF = np.array([_REJECTIONS.get(verdict, Reason.FIT) for verdict in Avoidance], np.uint8)
+
+
+def removal_suffices(ratios_after: np.ndarray) -> bool:
+    """Whether every source is known to be weak in every band, once it has been subtracted."""
+    return bool(len(ratios_after) and np.all(ratios_after < POOR_REMOVAL))
 
 
 def sides_with_sources(pairs: Pairs, ratios: np.ndarray) -> np.ndarray:
@@ -71,6 +81,7 @@ class SourceArrivals:
         self._holds = sides_with_sources(pairs, ratios)[..., None]
         self._ratios = np.nan_to_num(ratios, nan=UNKNOWN_RATIO)[..., None]
         self._lags_s = pairs.offsets_m[..., None] / group_m_s
+        self._unknown = np.isnan(self._lags_s).any(axis=1)
         self._expected_s = pairs.distance_m[:, None] / group_m_s
         durations_s = duration_s(1.0, alpha) / frequencies
         self._widths_s = np.hypot(durations_s, SPREAD * self._lags_s)
@@ -81,9 +92,11 @@ class SourceArrivals:
             [self._overlaps(sign, t) for sign, t in zip((1, -1), times_s, strict=True)]
         )
         clean = ~self._holds & ~overlap
+        cases = clean, (clean & fit)[::-1], clean[::-1] & overlap, clean[::-1], overlap
         return np.select(
-            [clean, (clean & fit)[::-1], clean[::-1] & overlap, clean[::-1], overlap],
+            [self._unknown, *cases],
             [
+                Avoidance.UNKNOWN,
                 Avoidance.CLEAN,
                 Avoidance.OTHER_IS_CLEAN,
                 Avoidance.OVERLAP_NO_SIGNAL,
@@ -95,7 +108,8 @@ class SourceArrivals:
 
     def judge_folded(self, times_s: np.ndarray) -> np.ndarray:
         overlap = self._overlaps(1, times_s) | self._overlaps(-1, times_s)
-        return np.where(overlap, Avoidance.FOLDED_OVERLAP, Avoidance.FOLDED_APART)
+        verdicts = np.where(overlap, Avoidance.FOLDED_OVERLAP, Avoidance.FOLDED_APART)
+        return np.where(self._unknown, Avoidance.UNKNOWN, verdicts)
 
     def _overlaps(self, sign: int, picked_s: np.ndarray) -> np.ndarray:
         """Whether a source is near where the direct wave is expected, or near the pick."""
@@ -117,12 +131,13 @@ def source_in_coda(
 ) -> np.ndarray:
     """The strongest source in each row's window, counted from 1, or 0 for none.
 
-    `lags_s` and `ratios` are (n, sources), and the window's start and end are each (n, 1).
+    `lags_s` and `ratios` are (n, sources), and the window's start and end are each (n, 1). A source
+    whose lag is unknown may be in any window.
     """
     reach_s = CODA_PULSES / (band[1] - band[0]) + 2 * SPREAD * np.abs(lags_s)
     signs = {"both": (1, -1), "causal": (1,), "acausal": (-1,)}[side]
     inside = [
         (s * lags_s + reach_s > coda_s[0]) & (s * lags_s - reach_s < coda_s[1]) for s in signs
     ]
-    heights = np.nan_to_num(ratios, nan=UNKNOWN_RATIO) * np.any(inside, axis=0)
+    heights = np.nan_to_num(ratios, nan=UNKNOWN_RATIO) * np.any([*inside, np.isnan(lags_s)], axis=0)
     return np.column_stack([np.full(len(heights), HARMLESS_RATIO), heights]).argmax(axis=1)

@@ -79,6 +79,12 @@ class Search:
             self._taken |= np.abs(self._envelopes.lags_s - lags_s) < self._room(lags_s)
         return sources, maps
 
+    def slowest_sought(self, velocity_range: tuple[float, float]) -> float:
+        """In m/s. Slower waves would need too fine a grid."""
+        trials = self._trials(velocity_range)
+        whole = not trials or self._nodes(1 / velocity_range[0]) <= MOST_NODES
+        return velocity_range[0] if whole else 1 / trials[-1]
+
     def _trials(self, velocity_range: tuple[float, float]) -> list[float]:
         """Slownesses that move the usual pair's arrival by under half a pulse each."""
         trials, slowness = [], 1 / velocity_range[1]

@@ -6,9 +6,11 @@ from typing import Any
 import numpy as np
 
 from groundhum.arrays.beams import Beams
-from groundhum.arrays.response import along_line, array_response
+from groundhum.arrays.response import Response, along_line, array_response
 
 FEWEST_STATIONS = 3
+# With this share of its stations, an array has the limits of the whole.
+NEARLY_ALL = 0.9
 EIGENVALUES_KEPT = 10
 NO_ARRAY = f"fewer than {FEWEST_STATIONS} stations have data"
 IN_A_LINE = "the stations are in a line, which cannot tell direction from velocity"
@@ -17,6 +19,7 @@ _DOUBTS = (
     "the peak is outside beams.velocity",
     "the wave is too long for the array to resolve",
     "the wave is too short for the stations' spacing, and may be an alias",
+    "side lobes reach as high by chance",
 )
 
 
@@ -32,19 +35,18 @@ class BeamRows:
 
     def __init__(self, xy: np.ndarray, highest_hz: float, settings: Mapping[str, Any]) -> None:
         self._xy, self._settings = xy, settings
-        self._response = (
-            None if obstacle(xy) else array_response(xy, settings["velocity"][0] / highest_hz)
-        )
+        self._shortest_m = settings["velocity"][0] / highest_hz
+        self._responses: dict[bytes, Response] = {}
         self.waves: list[dict[str, Any]] = []
         self.eigenvalues: list[dict[str, Any]] = []
 
     def add(self, time: float, frequency: float, matrix: np.ndarray, samples: float) -> None:
         present, settings = np.diagonal(matrix) != 0, self._settings
         keys = {"time": time, "frequency_hz": frequency}
-        if (reason := obstacle(self._xy[present])) or not self._response:
+        if reason := obstacle(self._xy[present]):
             nothing = dict.fromkeys(["back_azimuth_deg", "velocity_m_s", "power"], np.nan)
             known = {"rank": 1, "stations": present.sum(), "selected": False}
-            self.waves.append(keys | nothing | known | {"reason": reason or IN_A_LINE})
+            self.waves.append(keys | nothing | known | {"reason": reason})
             return
         beams = Beams(matrix[np.ix_(present, present)], self._xy[present], frequency, samples)
         for rank, value in enumerate(beams.eigenvalues[:EIGENVALUES_KEPT], 1):
@@ -52,14 +54,22 @@ class BeamRows:
             self.eigenvalues.append(
                 keys | {"rank": rank, "share": share, "signal": rank <= beams.signals}
             )
+        response = self._response(present)
         waves = beams.waves(settings["method"], settings["peaks"], tuple(settings["velocity"]))
-        for rank, (azimuth, velocity, power, on_edge) in enumerate(
+        for rank, (azimuth, velocity, power, on_edge, stands_out) in enumerate(
             zip(*vars(waves).values(), strict=True), 1
         ):
             k = 2 * np.pi * frequency / velocity
-            limits = k < self._response.resolution, k > self._response.aliasing / 2
-            doubts = zip(_DOUBTS, (not beams.signals, on_edge, *limits), strict=True)
+            limits = k < response.resolution, k > response.aliasing / 2
+            faults = not beams.signals, on_edge, *limits, not stands_out
+            doubts = zip(_DOUBTS, faults, strict=True)
             reason = next((text for text, holds in doubts if holds), "")
             found = {"back_azimuth_deg": azimuth, "velocity_m_s": velocity, "power": power}
             known = {"rank": rank, "stations": present.sum(), "selected": not reason}
             self.waves.append(keys | found | known | {"reason": reason})
+
+    def _response(self, present: np.ndarray) -> Response:
+        xy = self._xy if present.mean() >= NEARLY_ALL else self._xy[present]
+        if (key := xy.tobytes()) not in self._responses:
+            self._responses[key] = array_response(xy, self._shortest_m)
+        return self._responses[key]

@@ -73,9 +73,13 @@ class Picker:
     def _avoidance(self, rows: Rows, groups: list[Picks]) -> np.ndarray:
         """(sides, pairs, frequencies)."""
         times_s = np.array([rows.distance_m[:, None] / group.velocity_m_s for group in groups])
-        if not self._sources or self._cleaned:
-            return np.full(times_s.shape, Avoidance.REMOVED if self._sources else 0)
+        if not self._sources:
+            return np.full(times_s.shape, Avoidance.NO_SOURCE)
         pairs, frequencies = self._sources.pairs(rows), self._frequencies
+        if self._cleaned:
+            unplaced = np.isnan(pairs.offsets_m).any(axis=1, keepdims=True)
+            verdicts = np.where(unplaced, Avoidance.UNKNOWN, Avoidance.REMOVED)
+            return np.broadcast_to(verdicts, times_s.shape)
         group_m_s = self._curve.at("group_m_s", frequencies)
         if not self._curve.exists:
             group_m_s = 1 / self._sources.medium.group_slowness(frequencies)

@@ -11,22 +11,26 @@ from groundhum.imaging.directional_bias import AZIMUTHS, DirectionalBias, lobes_
 from groundhum.imaging.ftan import Picks
 from groundhum.imaging.mean_curve import MeanCurve
 from groundhum.imaging.path_biases import attenuated_frequency, topographic_excess
-from groundhum.imaging.reasons import Reason
+from groundhum.imaging.reasons import Reason, first_of
 from groundhum.jobs.dispersion_picks import Measured
 from groundhum.store.correlations import Rows
-from groundhum.store.tables import read_columns
+from groundhum.store.tables import Coded, read_columns
 
 # A path that gets under this share of the usual noise, or a larger bias (%), is not corrected.
 LEAST_SUPPORT, MOST_BIAS = 0.15, 10.0
 
 
-def noise_by_azimuth(settings: Mapping[str, Any], tables: list[str]) -> np.ndarray | None:
+def noise_by_azimuth(
+    settings: Mapping[str, Any], tables: list[str], component: str
+) -> np.ndarray | None:
     """(frequencies, AZIMUTHS), with a mean of one: from lobes, or as the beams measured it."""
     given, frequencies = settings["noise_directions"], np.array(settings["frequencies"])
     if given != "beams":
         lobes = [(lobe["back_azimuth"], lobe["width"], lobe["power"]) for lobe in given]
         power = lobes_by_azimuth(lobes, settings["uniform_noise"]) if lobes else None
         return None if power is None else np.tile(power, (len(frequencies), 1))
+    if "T" in component:  # beams on verticals say nothing of Love waves
+        return None
     table = read_columns(tables[0])
     known = np.isfinite(table["power"])
     measured = np.unique(table["frequency_hz"][known])
@@ -39,6 +43,15 @@ def noise_by_azimuth(settings: Mapping[str, Any], tables: list[str]) -> np.ndarr
             values = table["back_azimuth_deg"][own], table["power"][own]
             power[row] = np.interp(AZIMUTHS, *values, period=360)
     return power
+
+
+def _names_applied(percents: Mapping[str, Any], shape: tuple[int, ...]) -> Coded:
+    """Each pick's corrections, as text. One that is NaN was not made."""
+    codes, texts = np.zeros(shape, np.uint8), [""]
+    for name, percent in percents.items():
+        codes[np.broadcast_to(np.isfinite(percent), shape)] += len(texts)
+        texts += [f"{text}, {name}" if text else name for text in texts]
+    return Coded(codes, texts)
 
 
 class PickBiases:
@@ -77,7 +90,8 @@ class PickBiases:
         reason, error = picks.reason, picks.error_m_s / factor
         if "directions" in applied:
             unsure = ~((support >= LEAST_SUPPORT) & (np.abs(directions) <= MOST_BIAS))
-            reason = np.where(unsure & (reason == Reason.FIT), Reason.OFF_AXIS, reason)
+            doubt = first_of({Reason.NO_DIRECTIONS: np.isnan(support), Reason.OFF_AXIS: unsure})
+            reason = np.where(reason == Reason.FIT, doubt, reason)
         if "topography" in applied:
             error = np.hypot(error, picks.velocity_m_s / factor * scatter / 100)
         columns = {
@@ -85,7 +99,7 @@ class PickBiases:
             "topography_bias_percent": topography,
             "topography_scatter_percent": scatter,
             "attenuation_bias_percent": attenuation,
-            "corrected": ", ".join(applied),
+            "corrected": _names_applied(applied, picks.reason.shape),
         }
         velocity = picks.velocity_m_s / factor
         return replace(picks, velocity_m_s=velocity, error_m_s=error, reason=reason), columns

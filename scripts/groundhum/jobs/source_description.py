@@ -56,6 +56,7 @@ class SourceDescription:
         self._located: list[Located] = []
         self._velocities: dict[Band, float] = {}
         self.maps: dict[Band, list[SearchMap]] = {}
+        self._slowest_sought: dict[Band, float] = {}
         self._searched = settings["sources"] == "auto"
         self._given = [] if self._searched else settings["sources"]
         self._positions = (
@@ -115,8 +116,18 @@ class SourceDescription:
                 "attenuation_per_m": model.decay.attenuation_per_m,
                 "fit": whole,
                 "fit_without_sources": without,
-                "reason": NO_SEARCH if self._searched and not self.maps.get(band) else "",
+                "reason": self._limit_of_search(band) if self._searched else "",
             }
+
+    def _limit_of_search(self, band: Band) -> str:
+        if not self.maps.get(band):
+            return NO_SEARCH
+        if (slowest := self._slowest_sought[band]) > self._settings["velocity_range"][0]:
+            return (
+                f"waves under {slowest:.0f} m/s were not sought from {band[0]:g} to {band[1]:g} "
+                "Hz, as the array is too wide for that; a narrower band reaches slower ones"
+            )
+        return ""
 
     @property
     def _wanted(self) -> bool:
@@ -128,9 +139,9 @@ class SourceDescription:
             assert self._sample
             xy = self._plane.to_xy(self._sample.positions)
             search = Search(envelopes, xy[self._sample.a], xy[self._sample.b])
-            found, self.maps[band] = search.run(
-                tuple(self._settings["velocity_range"]), self._settings["max_sources"]
-            )
+            limits = tuple(self._settings["velocity_range"])
+            found, self.maps[band] = search.run(limits, self._settings["max_sources"])
+            self._slowest_sought[band] = search.slowest_sought(limits)
             for source in found:
                 self._velocities.setdefault(band, source.velocity_m_s)
                 near_m = source.velocity_m_s / np.mean(band) + 3 * np.hypot(*source.error_xy)

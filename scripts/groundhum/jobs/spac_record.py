@@ -71,6 +71,7 @@ class SpacRecord:
                 folds, power = folds.sum(axis=1, keepdims=True), power.sum(axis=0, keepdims=True)
             model = fitter.model(fit, frequency, fitter.frequencies[node])
             share = diffuse_share(folds, power, np.nan_to_num(model))
+            share = share if np.isfinite(model).any() else np.nan
             yield {
                 "record": self._name,
                 "frequency_hz": frequency,

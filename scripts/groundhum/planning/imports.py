@@ -1,8 +1,10 @@
 """Planning a run on SAC stacks that were made elsewhere."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from statistics import median
 from typing import TYPE_CHECKING
 
 from groundhum.archive.channels import Selection, site_of
@@ -20,20 +22,34 @@ if TYPE_CHECKING:
     from groundhum.formats.sac_stacks import SacStack
 
 FILES_PER_TILE = 10_000
+# A master has this many times the stacks of the median station.
+MASTER_FACTOR = 3
 
 
-def plan_imports(plan: Plan) -> tuple[float, float]:
+@dataclass(frozen=True)
+class Imported:
+    """The lowest rate, the largest lag, whether any stack is folded, and a gather's masters."""
+
+    sampling_rate: float
+    max_lag_s: float
+    one_sided: bool
+    masters: list[str]
+
+
+def plan_imports(plan: Plan) -> Imported:
     """Fill in the stations and tiles from the headers, which serve as the station list.
 
-    Stacks share a tile when they share a lag axis. Returns the lowest rate and the largest lag.
+    Stacks share a tile when they share a lag axis.
     """
     inventory = plan.inventory
     by_axis = defaultdict(list)
     sites = {}
+    counts: Counter[str] = Counter()
     placed_by: dict[bool, str] = {}
     files = existing_files("data.correlations", plan.config.data.correlations, plan.config.results)
     for path, stack in _usable(files, plan.selection, inventory.losses):
         by_axis[stack.sampling_rate, stack.max_lag_s, stack.one_sided].append((path, files[path]))
+        counts.update(list(stack.ends))
         for name, position in stack.ends.items():
             if position is not None:
                 inventory.geographic = stack.geographic
@@ -56,7 +72,10 @@ def plan_imports(plan: Plan) -> tuple[float, float]:
             plan.tiles[name] = Tile(name, name, len(chunk))
             plan.imports[name] = digest(chunk)
             plan.attachments[layout.IMPORT_LIST.format(tile=name)] = {"files": dict(chunk)}
-    return min(rate for rate, _, _ in by_axis), max(lag for _, lag, _ in by_axis)
+    rates, lags, one_sided = zip(*by_axis, strict=True)
+    many = MASTER_FACTOR * median(counts.values())
+    masters = sorted(name for name, count in counts.items() if count > many)
+    return Imported(min(rates), max(lags), any(one_sided), masters)
 
 
 def account_without_waveforms(plan: Plan) -> Account:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -128,9 +128,12 @@ def _look_at_array(
 ) -> tuple[ArrayFacts, dict[str, Stamp]]:
     config, data = plan.config, plan.config.data
     listing: dict[str, Stamp] = {}
-    max_lag = None
+    masters: list[str] = []
+    max_lag, one_sided = None, False
     if data.correlations:
-        plan.raw_rate, max_lag = plan_imports(plan)
+        imported = plan_imports(plan)
+        plan.raw_rate, max_lag = imported.sampling_rate, imported.max_lag_s
+        masters, one_sided = imported.masters, imported.one_sided
     elif config.simulation is not None:
         plan.inventory = survey.simulated_inventory(config)
         plan.raw_rate = stage_settings(config, "simulation")["sampling_rate"]
@@ -161,7 +164,7 @@ def _look_at_array(
     facts = ArrayFacts(
         codes, geographic, spacing_m, aperture_m, has_responses, plan.raw_rate, max_lag, in_line
     )
-    return facts, listing
+    return replace(facts, data_masters=masters, data_one_sided=one_sided), listing
 
 
 def _look_at_files(plan: Plan, previous: Plan, config_files: Sequence[str]) -> dict[str, Stamp]:

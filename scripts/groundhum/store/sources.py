@@ -74,13 +74,19 @@ def load_if_any(paths: list[str]) -> Sources | None:
 def is_cleaned(lineage: Mapping[str, Any], component: str) -> bool:
     """Whether stacks with these settings have had the sources taken out of this component."""
     removal = lineage.get("removal", {})
-    return bool(removal.get("removed")) and removal["component"] == component
+    return bool(removal.get("succeeded")) and removal["component"] == component
 
 
 def save_waves(
-    path: Path | str, stations: list[str], waves: SourceWaves | None, settings: Mapping[str, Any]
+    path: Path | str,
+    stations: list[str],
+    waves: SourceWaves | None,
+    succeeded: bool,
+    settings: Mapping[str, Any],
 ) -> None:
+    """`succeeded` says that subtracting them leaves too little of any source to need avoiding."""
     with hdf5.create(path, "the sources' waves at the stations", settings) as file:
+        file.attrs["succeeded"] = succeeded
         hdf5.put_texts(file, "stations/name", stations)
         if waves:
             _put_medium(file, waves.medium)
@@ -98,6 +104,11 @@ def load_waves(path: Path | str) -> tuple[list[str], SourceWaves | None]:
             return names, None
         arrays = (file[name][()] for name in ("node", "gains", "frequency", "lines"))
         return names, SourceWaves(_medium_of(file), *arrays)
+
+
+def removal_succeeded(path: Path | str) -> bool:
+    with hdf5.open_file(path) as file:
+        return bool(file.attrs["succeeded"])
 
 
 def _put_medium(group: h5py.Group, medium: Medium) -> None:

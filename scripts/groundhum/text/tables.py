@@ -216,7 +216,8 @@ def _data_rows(
     path: Path, lines: list[str], header_index: int, delimiter: str
 ) -> Iterator[tuple[int, list[str]]]:
     """Line number and cells of each row under the header that is neither blank nor a comment."""
-    body = ["" if re.match(r"\s*#(?!N/A)", line) else line for line in lines[header_index + 1 :]]
+    comment = re.compile(r"\s*#(?!N/A|NAME\?|[A-Z/0]+!)")  # but no spreadsheet's error value
+    body = ["" if comment.match(line) else line for line in lines[header_index + 1 :]]
     # Blanks after a closing quote are harmless, but a quote left open would swallow whole rows.
     text = re.sub(rf'" +(?={re.escape(delimiter)}|$)', '"', "\n".join(body), flags=re.MULTILINE)
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)

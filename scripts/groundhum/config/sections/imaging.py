@@ -52,7 +52,7 @@ class Dispersion(Section):
     min_snr: NotNegative = key(5.0, "A pick with a lower signal-to-noise ratio is not selected.")
     min_wavelengths: NotNegative = key(3.0, "Nor is one from a pair closer than this.")
     expected_window: Positive = key(
-        0.3, "With isolated sources, picks are sought within this share of the mean curve."
+        0.3, "With isolated sources, picks are within a factor of 1 + this of the mean curve."
     )
     reference: Annotated[list[tuple[Positive, Positive]], *PAIR_OR_PAIRS] = key(
         [], "Points [Hz, m/s] of phase velocity, to choose the cycle where pairs are too few."

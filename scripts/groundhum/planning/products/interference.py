@@ -43,6 +43,9 @@ class Interference(Product):
         if section.remove and not section.sources:
             cause = "there is nothing to remove. List interference.sources, or set them to auto"
             yield problem("interference.remove", True, cause)
+        if section.remove and facts and facts.data_one_sided:
+            cause = "data.correlations has one-sided stacks, which do not show a source's side"
+            yield problem("interference.remove", True, cause)
         names = ("latitude", "longitude") if facts and facts.geographic else ("x", "y")
         for source in section.listed:
             given = source.model_dump(exclude_none=True)

@@ -73,9 +73,12 @@ class Spac(Product):
             return
         start, end = span_of(config.data.start, config.data.end)
         for event in events:
-            if min(event.end, end) - max(event.start, start) < spac.window:
+            first, last = max(event.start, start), min(event.end, end)
+            midnight = min(last, (first // DAY + 1) * DAY)
+            if max(midnight - first, last - midnight) < spac.window:
                 cause = (
-                    f"{event.name} holds no window of {spac.window:g} s within data.start to end"
+                    f"{event.name} holds no window of {spac.window:g} s within data.start to end, "
+                    "on one side of midnight. Lengthen it, or shorten spac.window"
                 )
                 yield problem("spac.events", spac.events, cause)
 

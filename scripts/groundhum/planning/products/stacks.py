@@ -40,10 +40,15 @@ class Stacks(Product):
     def named_frequencies(self, config: Config) -> Sequence[float]:
         return config.correlation.whiten or ()
 
+    def fill_defaults(self, config: Config, facts: ArrayFacts) -> None:
+        if facts.data_masters:
+            config.correlation.adapt("masters", list(facts.data_masters))
+
     def problems(self, config: Config, facts: ArrayFacts | None) -> Iterator[str]:
         if config.data.correlations:
             for name in "masters", "max_distance":
-                if value := getattr(config.correlation, name):
+                value = getattr(config.correlation, name)
+                if value and not (facts and value == facts.data_masters):
                     cause = (
                         "it does not apply to data.correlations; choose by data.select, or by file"
                     )

@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from groundhum.interference.avoidance import removal_suffices
 from groundhum.report import source_maps, source_wavefield, wording
-from groundhum.report.parts import Finding, Section, Severity, Table, Truth
+from groundhum.report.parts import Finding, Section, Severity, Table, Truth, caution_if
 from groundhum.report.sampling import TableSample, sample_table
 from groundhum.report.source_maps import STRATEGIES
 from groundhum.report.source_scene import SourceScene
@@ -12,8 +13,6 @@ from groundhum.results import Results
 
 BIASED_PERCENT, BADLY_BIASED_PERCENT = 1, 10
 MOST_SOURCES = 50
-# A removal that leaves this share of the direct wave has not done its job.
-POOR_REMOVAL = 0.3
 
 
 def build(results: Results, truth: Truth) -> Section:
@@ -53,7 +52,9 @@ def _explain_absence(section: Section, results: Results) -> None:
         bands = wording.listing([wording.band(*band) for band in settings["band"]])
         slowest, fastest = map(wording.number, settings["velocity_range"])
         text = f"No isolated source was found at {bands}, for waves of {slowest} to {fastest} m/s."
-        section.findings.append(Finding(text, section.pictures[0].name))
+        limits = sorted(set(filter(None, models.reason)))
+        text += f" But {'; '.join(limits)}." if limits else ""
+        section.findings.append(Finding(text, section.pictures[0].name, caution_if(bool(limits))))
         return
     section.unavailable_severity = Severity.NOTE
     section.unavailable = (
@@ -123,11 +124,9 @@ def _removal(scene: SourceScene, evidence: str) -> Finding:
         f"Removal takes the strongest source on {scene.sources.component} from {before} to {after} "
         "times the direct wave. Dispersion is measured on the cleaned stacks; dv/v is not."
     )
-    good = rows.ratio_after.max() < POOR_REMOVAL
-    text += (
-        "" if good else " That is too little: set interference.remove to false to avoid it instead."
-    )
-    return Finding(text, evidence, Severity.NOTE if good else Severity.PROBLEM)
+    if not (good := removal_suffices(rows.ratio_after.to_numpy())):
+        text += " That is too little, or cannot be checked, so picks still avoid the sources."
+    return Finding(text, evidence, Severity.NOTE if good else Severity.CAUTION)
 
 
 def _strategy_table(sample: TableSample) -> Table:
