@@ -4,10 +4,12 @@ import numpy as np
 
 from groundhum import Results
 from groundhum.geometry import MapPlane
+from groundhum.interference.model import WaveModel
 from groundhum.store import hdf5, layout, noise
 from groundhum.store.correlations import LagAxis, Rows, create_correlations
 from groundhum.store.files import write_json
 from groundhum.store.places import place_columns
+from groundhum.store.sources import Sources
 from groundhum.store.tables import create_table, schema_of
 from groundhum.times import DAY
 
@@ -30,6 +32,8 @@ class Folder:
             "psd": {"window": 3600},
             "stationarity": {"band": [0.5, 0.7]},
             "correlation": {"window": 3600, "masters": [], "keep": "daily"},
+            "dispersion": {"noise_directions": [], "topography": None, "q": None, "correct": []},
+            "interference": {"sources": []},
             "dvv": {"coda": [[20.0, 60.0]], "reference": [BLOCK, BLOCK]},
         }
         columns = {"recorded_s": days * DAY, "used_s": days * DAY} | stations
@@ -77,6 +81,11 @@ class Folder:
             with create_correlations(path, rows, LAGS, START + DAY * times, windows, "", {}) as out:
                 out[...] = np.broadcast_to(pulses, out.shape)
         self.tiles[tile] = []
+
+    def sources(self, positions, velocity_m_s):
+        model = WaveModel.ricker((1, 2), velocity_m_s, np.ones(len(positions)))
+        names, xy = ["mill"] * len(positions), np.reshape(positions, (-1, 2))
+        Sources(names, xy, False, "ZZ", [model], model.medium).save(self.path / layout.SOURCES, {})
 
     def open(self, *products):
         manifest = {

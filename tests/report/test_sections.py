@@ -130,19 +130,23 @@ def test_the_usable_band_is_the_longest_well_selected_run(tmp_path):
     folder.table("dispersion", 1, component="TT", kind="group", frequency_hz=1, reason="too weak")
     truth = {"frequency_hz": [1, 6], "group_velocity_m_s": [900 / 1.05, 400 / 1.05]}
     text = said(dispersion.build(folder.open(), truth))
-    assert "No group velocity on TT is fit to use." in text
+    assert "No group velocity on TT is fit to use: too weak." in text
     assert "is 3 to 5 Hz. There 75% of the measurements are selected" in text
     assert "700 to 500 m/s. They are 5% from the truth" in text
 
 
 def test_tables_with_no_values_give_their_reason(tmp_path):
     folder = Folder(tmp_path)
+    for name in "dispersion_mean", "source_search", "source_model":
+        folder.table(name)
     for name in "dispersion", "dvv", "dvv_mean", "sources", "interference", "interference_grid":
         folder.table(name)
     for module in dispersion, dvv, interference:
         assert module.build(folder.open(), {}).unavailable
     for name in "dispersion", "dvv", "sources", "interference", "interference_grid":
         folder.table(name, reason="it rained")
+    folder.table("dispersion", component="ZZ", kind="group", reason="it rained")
+    folder.sources([], velocity_m_s=np.nan)
     folder.table("dvv_mean", time=START)
     for module in dispersion, dvv, interference:
         section = module.build(folder.open(), {})
@@ -171,7 +175,9 @@ def test_dvv_is_drawn_against_a_truth_that_shares_its_reference(tmp_path):
 def test_biased_pairs_are_counted_and_the_first_master_is_mapped(tmp_path):
     folder = Folder(tmp_path)
     folder.pairs = 4
+    folder.table("source_search")
     folder.table("sources", name="mill", x_m=9e6, y_m=0, velocity_m_s=500, amplitude_ratio=1)
+    folder.sources([(9e6, 0)], velocity_m_s=500)
     bias = [[-30, 2, 3, 1.5], [2, 0, 0, 0], [0.5, 0, 0, 0], [np.nan] * 4]
     folder.table("interference", strategy=STRATEGIES, bias_percent=bias)
     x, y = (axis.reshape(-1, 1) for axis in np.meshgrid([0.0, 1000, 2000], [0.0, 1000]))
@@ -185,7 +191,7 @@ def test_biased_pairs_are_counted_and_the_first_master_is_mapped(tmp_path):
     folder.table("interference_grid", station_a="XX.A", bias_percent=x / 1000 - y / 100, **grid)
     folder.table("interference_grid", 1, station_a="XX.B", bias_percent=99, **grid)
     section = interference.build(folder.open(), {})
-    assert "for 2 of the 3 pairs that can be assessed. The worst is 30% off" in said(section)
+    assert "for 2 of the 3 pairs that can be assessed, 33% of all by over 10%" in said(section)
     assert "leaves 1." in said(section)
     assert section.findings[0].severity == Severity.PROBLEM
     assert "Beyond the map: mill" in section.pictures[0].caption

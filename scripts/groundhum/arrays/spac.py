@@ -39,6 +39,7 @@ class Reason(IntEnum):
     POOR_FIT = 5
     OFF_BRANCH = 6
     UNCERTAIN = 7
+    ONE_WAY = 8
 
 
 REASONS = (
@@ -50,6 +51,7 @@ REASONS = (
     "a Bessel function explains too little of the coherency",
     "the best fit is off the continuous branch",
     "the velocity's error is over 5%",
+    "the noise comes from too few directions for a line to measure",
 )
 
 
@@ -214,6 +216,8 @@ class _DampedBessel:
         left = (data - self._evaluate(values)[0]) * root
         # Noise in a diffuse field looks like the signal, so the misfit understates the errors.
         scatter = (inverse @ ((len(parts) * parts - data) * root).T).std(axis=1, ddof=1)
+        # Student's factor: a scatter among so few parts is often too small.
+        scatter *= np.sqrt((len(parts) - 1) / (len(parts) - 3))
         formal = np.linalg.norm(inverse, axis=1) * np.sqrt(left @ left / max(len(left) - 3, 1))
         errors = np.zeros(3)
         errors[free] = np.maximum(scatter / np.sqrt(len(parts)), formal) * self._scales(k)[free]

@@ -45,6 +45,8 @@ def parse_config(values: Mapping[str, Any]) -> tuple[Config, list[str]]:
                 problems.append(_unknown(fault["loc"], fault["input"]))
             else:
                 cause = fault["msg"].removeprefix("Value error, ")
+                if fault["type"] == "missing" and isinstance(fault["loc"][-1], str):
+                    cause = f"it needs the key {fault['loc'][-1]}"
                 problems.append(problem(_dotted(location), value, cause[0].lower() + cause[1:]))
 
 

@@ -1,7 +1,7 @@
 """The fits and gathers of one record, as the columns of SPAC's tables."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
@@ -13,10 +13,12 @@ from groundhum.arrays.gathers import (
     in_time,
     slope_velocity,
 )
-from groundhum.arrays.spac import REASONS, Fit, SpacFitter, diffuse_share
+from groundhum.arrays.spac import REASONS, Fit, Reason, SpacFitter, diffuse_share
 from groundhum.imaging.branch import geometric_series
 
 DIFFUSE_SHARE = 0.7
+# Even noise from one half of the horizon has a share of a half, and gives a line the right velocity.
+ONE_WAY_SHARE = 0.4
 LAGS_PER_PERIOD, MOST_LAGS = 5, 401
 Columns = dict[str, Any]
 
@@ -56,26 +58,37 @@ class SpacRecord:
             ]
             for own in zip(self._folds, self._power, branches, strict=True)
         ]
+        self._shares = list(map(self._diffuse_share, settings["frequencies"], self._fits[0]))
+        if binning.line is not None:
+            for fits in self._fits:
+                for column, share in enumerate(self._shares):
+                    if share < ONE_WAY_SHARE and not fits[column].reason:
+                        fits[column] = replace(
+                            fits[column], q=np.nan, q_error=np.nan, reason=Reason.ONE_WAY
+                        )
 
     def fit_rows(self) -> Iterator[Columns]:
         for midpoint_m, fits in zip(self._midpoints_m, self._fits, strict=True):
             for frequency, fit in zip(self._settings["frequencies"], fits, strict=True):
                 yield fit_row(self._name, midpoint_m, frequency, fit)
 
-    def diffuseness_rows(self) -> Iterator[Columns]:
+    def _diffuse_share(self, frequency: float, fit: Fit) -> float:
+        if np.isnan(fit.phase_velocity_m_s):
+            return np.nan
         fitter, gathers = self._fitter, self._gathers
-        for frequency, fit in zip(self._settings["frequencies"], self._fits[0], strict=True):
-            node = int(np.abs(fitter.frequencies - frequency).argmin())
-            folds, power = gathers.cross[..., node], gathers.power[..., node]
-            if self._binning.line is not None:
-                folds, power = folds.sum(axis=1, keepdims=True), power.sum(axis=0, keepdims=True)
-            model = fitter.model(fit, frequency, fitter.frequencies[node])
-            share = diffuse_share(folds, power, np.nan_to_num(model))
-            share = share if np.isfinite(model).any() else np.nan
+        node = int(np.abs(fitter.frequencies - frequency).argmin())
+        folds, power = gathers.cross[..., node], gathers.power[..., node]
+        if self._binning.line is not None:
+            folds, power = folds.sum(axis=1, keepdims=True), power.sum(axis=0, keepdims=True)
+        model = fitter.model(fit, frequency, fitter.frequencies[node])
+        return diffuse_share(folds, power, np.nan_to_num(model))
+
+    def diffuseness_rows(self) -> Iterator[Columns]:
+        for frequency, share in zip(self._settings["frequencies"], self._shares, strict=True):
             yield {
                 "record": self._name,
                 "frequency_hz": frequency,
-                "seconds": gathers.seconds,
+                "seconds": self._gathers.seconds,
                 "diffuse_share": share,
                 "diffuse": share >= DIFFUSE_SHARE,
             }

@@ -82,7 +82,7 @@ class Design(Section):
         "the middle of dispersion.velocity",
     )
     sampling_rate: Positive = adaptive(
-        "Of the recorders.", "the data's, or preprocess.sampling_rate"
+        "Of the records that will be processed.", "preprocess.sampling_rate"
     )
     candidates: Annotated[list[Site] | str, list_or_word(Site, None)] = key(
         [], "Sites at which a noise source could be put, or a CSV of name and position."

@@ -24,7 +24,7 @@ class Design(Product):
         design, aperture_m = config.design, max(facts.aperture_m, 1)
         middle = math.sqrt(math.prod(config.dispersion.velocity or velocity_range(facts)))
         design.adapt("velocities", [rounded(middle)])
-        design.adapt("sampling_rate", facts.data_rate or config.preprocess.sampling_rate)
+        design.adapt("sampling_rate", config.preprocess.sampling_rate)
         design.adapt("source_reach", rounded(aperture_m / 10))
         across_hz = math.sqrt(design.velocities[0] * design.velocities[-1]) / aperture_m
         design.adapt("frequencies", [rounded(3 * across_hz), rounded(6 * across_hz)])
