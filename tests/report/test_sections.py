@@ -179,7 +179,7 @@ def test_biased_pairs_are_counted_and_the_first_master_is_mapped(tmp_path):
     folder.table("sources", name="mill", x_m=9e6, y_m=0, velocity_m_s=500, amplitude_ratio=1)
     folder.sources([(9e6, 0)], velocity_m_s=500)
     bias = [[-30, 2, 3, 1.5], [2, 0, 0, 0], [0.5, 0, 0, 0], [np.nan] * 4]
-    folder.table("interference", strategy=STRATEGIES, bias_percent=bias)
+    folder.table("interference", strategy=STRATEGIES, band_min_hz=1, bias_percent=bias)
     x, y = (axis.reshape(-1, 1) for axis in np.meshgrid([0.0, 1000, 2000], [0.0, 1000]))
     grid = {
         "x_m": x + 1e-7 * y,

@@ -17,7 +17,7 @@ from groundhum.arrays.spac import REASONS, Fit, Reason, SpacFitter, diffuse_shar
 from groundhum.imaging.branch import geometric_series
 
 DIFFUSE_SHARE = 0.7
-# Even noise from one half of the horizon has a share of a half, and gives a line the right velocity.
+# Even noise from one half of the horizon has a share of 0.5, and gives a line the right velocity.
 ONE_WAY_SHARE = 0.4
 LAGS_PER_PERIOD, MOST_LAGS = 5, 401
 Columns = dict[str, Any]
