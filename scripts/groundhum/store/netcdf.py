@@ -31,7 +31,9 @@ def write_map(
             {"coordinates": "latitude longitude", "grid_mapping": "crs"} if plane.geographic else {}
         )
         for name, (values, units) in layers.items():
-            blank = {"_FillValue": np.float64("nan"), "long_name": name}
+            blank: dict[str, object] = {"_FillValue": np.float64("nan"), "long_name": name}
+            if np.isfinite(values).any():  # GMT scales its colours by this
+                blank["actual_range"] = np.array([np.nanmin(values), np.nanmax(values)], float)
             _put(file, name, ("y", "x"), values, units=units, **blank, **placed)
         if plane.geographic:
             longitude, latitude = np.moveaxis(plane.from_xy(np.stack(np.meshgrid(*axes), -1)), 2, 0)
