@@ -60,7 +60,9 @@ def test_the_config_holds_the_dates_and_spells_out_the_defaults(here, name):
     assert (data.start, data.end) == ARRAYS[name][2:]
     spelt_out = yaml.safe_load(re.sub(r"(?m)^# (?= |dispersion:|dvv:)", "", text))
     assert {"preprocess", "correlation", "dispersion", "dvv"} < spelt_out.keys()
-    bare = {key: spelt_out[key] for key in ("products", "data", "interference")}
+    assert ("stationarity" in spelt_out) == (name == "norway")
+    chosen = "products", "data", "interference", "stationarity"
+    bare = {key: spelt_out[key] for key in chosen if key in spelt_out}
     assert make_plan(spelt_out).config.model_dump() == make_plan(bare).config.model_dump()
 
 

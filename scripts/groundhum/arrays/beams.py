@@ -131,6 +131,12 @@ class Beams:
             over.append(power[0] >= power[1:].max())
         return np.array(over, bool)
 
+    def usual_wavenumber(self, velocity_range: tuple[float, float]) -> float:
+        """In rad/m: that of the ring of waves which suits the whole matrix best."""
+        axis = self.slowness_axis(velocity_range[0])
+        trials = axis[axis * velocity_range[1] >= 1]
+        return self._angular * max(trials, key=lambda own: self._ring_fit(np.array([own, 0])))
+
     def _alike(self, one: np.ndarray, other: np.ndarray) -> bool:
         return bool(abs(np.mean(self._steering(one - other))) > SAME_WAVE)
 

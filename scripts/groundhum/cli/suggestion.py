@@ -27,6 +27,7 @@ RESPONSES_LISTED = 10
 _RESPONSE_NAME = re.compile(r"resp|pz|dataless|\.xml$", re.IGNORECASE)
 
 _SOURCES = "\ninterference:\n  sources: auto  # keep picks clear of wind farms and the like\n"
+_STATIONARITY = "\nstationarity:\n  band: {}  # that of dv/v, so that it can flag it\n"
 _TEMPLATE = """\
 # {stations} stations are listed, about {spacing:.0f} m apart and {aperture:.0f} m across{recorded}.
 # Units are m, s and Hz. Only `data` is required: a key that is left out adapts to the others.
@@ -47,7 +48,7 @@ correlation:
   window: {window}
   max_lag: {max_lag}  # a slow wave's time over the longest path, plus a coda
   whiten: {whiten}
-{sources}
+{sources}{stationarity}
 # These follow from the band and the array's size. Remove the # to set them yourself.
 # dispersion:
 #   frequencies: {frequencies}
@@ -78,6 +79,7 @@ def suggest_config(
         results=f"\nresults: {results}\n" if results != "results" else "",
         products=", ".join(products),
         sources=_SOURCES if "interference" in products else "",
+        stationarity=_stationarity(plan),
         waveforms=_paths(waveforms, folder),
         station_files=_paths(stations, folder),
         date_notes=_comments(span.notes),
@@ -107,6 +109,12 @@ def _settings(plan: Plan) -> dict[str, Any]:
         "velocity": config.dispersion.velocity,
         "dvv_bands": config.dvv.bands,
     }
+
+
+def _stationarity(plan: Plan) -> str:
+    (low, high), (bottom, top) = plan.config.dvv.bands[0], plan.config.stationarity.band
+    apart = "dvv" in plan.config.products and (top <= low or high <= bottom)
+    return _STATIONARITY.format(_flow([low, high])) if apart else ""
 
 
 def _response_notes(plan: Plan, files: Iterable[str], folder: Path) -> list[str]:

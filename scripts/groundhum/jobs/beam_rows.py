@@ -56,11 +56,13 @@ class BeamRows:
             )
         response = self._response(present)
         waves = beams.waves(settings["method"], settings["peaks"], tuple(settings["velocity"]))
+        # Where most of the noise is aliased, a peak within the limit may be one of its aliases.
+        usual_k = beams.usual_wavenumber(tuple(settings["velocity"]))
         for rank, (azimuth, velocity, power, on_edge, stands_out) in enumerate(
             zip(*vars(waves).values(), strict=True), 1
         ):
             k = 2 * np.pi * frequency / velocity
-            limits = k < response.resolution, k > response.aliasing / 2
+            limits = k < response.resolution, max(k, usual_k) > response.aliasing / 2
             faults = not beams.signals, on_edge, *limits, not stands_out
             doubts = zip(_DOUBTS, faults, strict=True)
             reason = next((text for text, holds in doubts if holds), "")
