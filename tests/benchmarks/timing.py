@@ -3,6 +3,7 @@
 import contextlib
 import os
 import re
+import resource
 import shutil
 import subprocess
 import time
@@ -45,7 +46,9 @@ def timed(arguments, folder):
     _, child.returncode, usage = ended
     if child.returncode:
         raise SystemExit(f"{arguments[:4]} failed:\n{(folder / 'output.txt').read_text()[-3000:]}")
-    peak_mb = max(peak / 2**20, usage.ru_maxrss / 2**10)
+    # Linux starts a child's peak at its parent's, which may have simulated a large archive.
+    its_own = usage.ru_maxrss > resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    peak_mb = max(peak / 2**20, its_own * usage.ru_maxrss / 2**10)
     return Usage(usage.ru_utime + usage.ru_stime, time.monotonic() - started, peak_mb)
 
 
