@@ -85,6 +85,11 @@ def test_one_plane_wave_has_its_sign_and_is_not_diffuse():
     assert not fits_of(record).selected.any()
 
 
+def test_noise_that_is_not_diffuse_gives_a_velocity_but_no_q():
+    whole = fits_of(record_of(line()[:, :7500] / line().std() + 0.8 * plane_wave(800)))[:3]
+    assert whole.selected.any() and whole.q.isna().all()
+
+
 def test_the_fk_filter_takes_out_a_slow_wave_around_dead_traces():
     samples = line()[:, :7500] + 3 * plane_wave(150)
     samples[[20, 77, 78]] = np.nan

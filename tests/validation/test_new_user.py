@@ -59,6 +59,7 @@ def test_the_dense_example(tmp_path):
     assert set(maps.method) == {"straight_ray", "eikonal", "helmholtz"}
     assert np.abs(ratio_to_truth(truth, "phase", 1.0, maps.velocity_m_s) - 1).max() < 0.03
     assert abs(maps.attenuation_per_m.median()) < 3e-5
+    assert results.table("spac").q.isna().all()  # the ground is lossless
     assert results.table("design_sources").chosen.sum() == 2
 
 

@@ -19,6 +19,8 @@ from groundhum.imaging.branch import geometric_series
 DIFFUSE_SHARE = 0.7
 # Even noise from one half of the horizon has a share of 0.5, and gives a line the right velocity.
 ONE_WAY_SHARE = 0.4
+# One source inside an array leaves about 0.8, and gives lossless ground a Q of 50.
+Q_SHARE = 0.9
 LAGS_PER_PERIOD, MOST_LAGS = 5, 401
 Columns = dict[str, Any]
 
@@ -59,13 +61,13 @@ class SpacRecord:
             for own in zip(self._folds, self._power, branches, strict=True)
         ]
         self._shares = list(map(self._diffuse_share, settings["frequencies"], self._fits[0]))
-        if binning.line is not None:
-            for fits in self._fits:
-                for column, share in enumerate(self._shares):
-                    if share < ONE_WAY_SHARE and not fits[column].reason:
-                        fits[column] = replace(
-                            fits[column], q=np.nan, q_error=np.nan, reason=Reason.ONE_WAY
-                        )
+        self._fits = [list(map(self._trusted, fits, self._shares)) for fits in self._fits]
+
+    def _trusted(self, fit: Fit, diffuse_share: float) -> Fit:
+        """Without what noise this far from diffuse would make wrong."""
+        if self._binning.line is not None and diffuse_share < ONE_WAY_SHARE and not fit.reason:
+            fit = replace(fit, reason=Reason.ONE_WAY)
+        return replace(fit, q=np.nan, q_error=np.nan) if diffuse_share < Q_SHARE else fit
 
     def fit_rows(self) -> Iterator[Columns]:
         for midpoint_m, fits in zip(self._midpoints_m, self._fits, strict=True):

@@ -45,7 +45,8 @@ TABLES = {
     "spac": Table(
         "The fits of each record, which is `all` or an event's name. `midpoint_m` runs along a "
         "line from its west or south end, and is NaN for the whole array. `q` is NaN unless "
-        "selected, where the offsets span under two wavelengths, or its error is over half of it. "
+        "selected, and where the offsets span under two wavelengths, the noise is not diffuse, or "
+        "its error is over half of it. "
         "`misfit` is the rms of what the fit leaves over that of the coherency, and the group "
         "velocity is from the curve's slope.",
         _GATHER
