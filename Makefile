@@ -16,10 +16,10 @@ export OPENBLAS_NUM_THREADS := 1
 unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: help install demo test test-slurm test-packaging test-envs lint format docs pins
-.PHONY: test-at-full-size test-growth validation benchmark benchmark-large
+.PHONY: test-at-full-size test-growth test-recordings validation benchmark benchmark-large
 
 help: ## List the targets
-	@sed -n 's/^\([a-z-]*\):.*## /\1|/p' Makefile | awk -F'|' '{printf "make %-15s %s\n", $$1, $$2}'
+	@sed -n 's/^\([a-z-]*\):.*## /\1|/p' Makefile | awk -F'|' '{printf "make %-18s %s\n", $$1, $$2}'
 
 install: $(INSTALLED) ## Install groundhum and its tools in .venv
 
@@ -29,6 +29,9 @@ demo: $(INSTALLED) ## Run the workflow on a simulated array
 
 test: $(INSTALLED) ## Run the tests that need neither root nor a network
 	$(PYTEST) -n $(CORES) --dist loadfile
+
+test-recordings: $(INSTALLED) ## Run the public data sets, if they are at hand, against their known answers
+	$(PYTEST) -m recordings
 
 test-growth: $(INSTALLED) ## Add days, stations and files to one project, and compare with clean runs
 	$(PYTEST) -m growth tests/workflow

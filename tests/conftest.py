@@ -11,6 +11,13 @@ import pytest
 from workflows import snakemake
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "recorded" in item.fixturenames:
+            item.add_marker("recordings")
+
+
 @pytest.fixture(scope="session")
 def run_once(tmp_path_factory):
     """run_once(name, make) calls make(folder) in one worker, and gives its value to all."""
