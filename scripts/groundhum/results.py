@@ -105,7 +105,9 @@ class Results:
         a, b, (mirrored, _) = self._name(a), self._name(b), seen_from_b(component)
         tile = self._locate("stacks", a, b, component)[0]
         path = self.folder / layout.TABLE_PART.format(table="dispersion", tile=tile)
-        rows = read_table(path, None, {"station_a": [a, b], "station_b": [a, b]}).to_pandas()
+        rows = read_table(path, None, {"station_a": [a, b], "station_b": [a, b]}).to_pandas(
+            use_threads=False
+        )
         rows = rows[rows.station_a != rows.station_b]
         rows = rows[rows.component == np.where(rows.station_a == a, component, mirrored)]
         turned = rows.side.replace({"causal": "acausal", "acausal": "causal"})

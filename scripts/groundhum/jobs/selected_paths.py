@@ -70,7 +70,7 @@ def read_selected(
         back, folded = (pc.equal(table["side"], side).to_numpy() for side in ("acausal", "folded"))
         columns = [np.where(back, b, a), np.where(back, a, b), folded]
         columns += [*(table[name].to_numpy() for name in _COLUMNS[6:]), drawn]
-        keys = table.select(["component", "kind", "frequency_hz"]).to_pandas()
+        keys = table.select(["component", "kind", "frequency_hz"]).to_pandas(use_threads=False)
         for key, rows in keys[wanted].groupby(list(keys)).groups.items():
             parts.setdefault(key, []).append([values[rows] for values in columns])
     joined = {key: list(map(np.concatenate, zip(*own, strict=True))) for key, own in parts.items()}
