@@ -26,7 +26,9 @@ def test_code_page_passes_in_a_comment_only(tmp_path):
         read_text(path)
 
 
-@pytest.mark.parametrize("content", [None, b"PK\3\4\0\0" * 9, gzip.compress(TEXT.encode())[:20]])
+@pytest.mark.parametrize(
+    "content", [None, b"PK\3\4\0\0" * 9, gzip.compress(TEXT.encode(), mtime=0)[:20]]
+)
 def test_missing_binary_and_cut_off_files_are_named(tmp_path, content):
     path = tmp_path / "mine.csv"
     if content:
