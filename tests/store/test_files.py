@@ -24,6 +24,13 @@ def test_a_file_from_a_later_format_is_refused(tmp_path):
         hdf5.open_file(tmp_path / "a.h5")
 
 
+def test_a_file_that_the_reader_holds_open_in_h5py_can_be_read(tmp_path):
+    with hdf5.create(tmp_path / "a.h5", "test", {"band": 1}):
+        pass
+    with h5py.File(tmp_path / "a.h5"):
+        assert hdf5.settings_of(hdf5.open_file(tmp_path / "a.h5")) == {"band": 1}
+
+
 def test_files_of_different_settings_are_not_read_as_one(tmp_path):
     for band in 1, 2:
         with hdf5.create(tmp_path / f"{band}.h5", "test", {"band": band}):

@@ -1,6 +1,7 @@
 """What all HDF5 files share: their attributes and their list of stations."""
 
 import json
+import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -15,6 +16,7 @@ from groundhum.errors import GroundhumError
 from groundhum.store.files import FORMAT_VERSION, check_format, whole_file
 from groundhum.version import __version__
 
+SIEVE_BYTES = 4096
 TIME_UNITS = "s since 1970-01-01 UTC"
 
 
@@ -50,7 +52,17 @@ def create(path: Path | str, content: str, settings: Mapping[str, Any]) -> Itera
 
 
 def open_file(path: Path | str) -> h5py.File:
-    file = h5py.File(path, "r", locking=False)
+    access = h5py.h5p.create(h5py.h5p.FILE_ACCESS)
+    access.set_file_locking(False, ignore_when_disabled=False)
+    # HDF5 would otherwise read 64 kB for each shorter run of a selection, and copy from that.
+    access.set_sieve_buf_size(SIEVE_BYTES)
+    try:
+        file = h5py.File(h5py.h5f.open(os.fsencode(path), h5py.h5f.ACC_RDONLY, access))
+    except OSError as error:
+        if "locking" not in str(error):
+            raise
+        # The reader has the file open in plain h5py too, and a process must lock it in one way.
+        file = h5py.File(path, "r")
     check_format(path, int(file.attrs["format_version"]))
     return file
 
