@@ -7,6 +7,7 @@ dependencies:
   - pip
   - pip:
       - certifi==2026.10.19.post1
+      - ducc0==0.42.0
       - h5py==3.16.0
       - numpy==2.4.6
       - pandas==3.1.2

@@ -10,6 +10,7 @@ dependencies:
       - cmcrameri==2.0.2
       - contourpy==1.3.3
       - cycler==0.12.1
+      - ducc0==0.42.0
       - fonttools==4.69.1
       - h5py==3.16.0
       - jinja2==3.1.6

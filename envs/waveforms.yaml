@@ -8,6 +8,7 @@ dependencies:
   - pip:
       - certifi==2026.10.19.post1
       - cffi==2.1.1
+      - ducc0==0.42.0
       - h5py==3.16.0
       - numpy==2.4.6
       - orjson==3.13.0

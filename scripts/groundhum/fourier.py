@@ -1,30 +1,49 @@
-"""Real Fourier transforms along the last axis, in the precision of their input."""
+"""Fourier transforms along the last axis, in the precision of their input.
+
+ducc transforms several rows at once in vector registers, which wins while they fit in the cache.
+FFTW wins on longer rows. Importing it, or SciPy, costs more than some jobs' whole work.
+"""
 
 import threading
 from functools import lru_cache
 from typing import Any
 
+import ducc0
 import numpy as np
 from numpy.typing import NDArray
 
-# SciPy transforms several rows at once in vector registers, which wins while they fit in the
-# cache. FFTW wins on longer rows.
-LONG_ROW = 100_000
+LONG_ROW = 200_000
+SAMPLES_AT_ONCE = 2**18
+_OVER_LENGTH = 2  # ducc's code for the scale of an inverse transform
 
 
 def rfft(rows: NDArray[Any], length: int | None = None, bins: slice = slice(None)) -> NDArray[Any]:
     """These bins of the spectra of rows, zero-padded to `length`, with numpy's sign and scale."""
     length = length or rows.shape[-1]
     if length < LONG_ROW:
-        return _scipy().rfft(rows, length)[..., bins]
+        return ducc0.fft.r2c(_padded(rows, length), [rows.ndim - 1])[..., bins]
     return _row_by_row(_plan("rfft", length, rows.dtype.str, threading.get_ident()), rows, bins)
 
 
 def irfft(spectra: NDArray[Any], length: int) -> NDArray[Any]:
     """Rows of `length` samples. Bins beyond those given are zero."""
     if length < LONG_ROW:
-        return _scipy().irfft(spectra, length)
+        whole = _padded(spectra, length // 2 + 1)
+        return ducc0.fft.c2r(whole, [whole.ndim - 1], length, forward=False, inorm=_OVER_LENGTH)
     return _row_by_row(_plan("irfft", length, spectra.dtype.str, threading.get_ident()), spectra)
+
+
+def ifft_in_place(spectra: NDArray[Any]) -> NDArray[Any]:
+    """The inverse transform of complex rows, which it overwrites."""
+    last = [spectra.ndim - 1]
+    return ducc0.fft.c2c(spectra, last, forward=False, inorm=_OVER_LENGTH, out=spectra)
+
+
+def rows_at_once(length: int) -> int:
+    """How many rows of this length fill the vector registers, and yet stay in the cache."""
+    if length >= LONG_ROW // 2:
+        return 1 if length >= LONG_ROW else 4
+    return 8 * max(1, SAMPLES_AT_ONCE // (8 * length))
 
 
 def fast_length(at_least: int) -> int:
@@ -33,11 +52,13 @@ def fast_length(at_least: int) -> int:
     return min(odd << max(4, (-(-at_least // odd) - 1).bit_length()) for odd in odd_parts)
 
 
-def _scipy() -> Any:
-    # The import costs more than some jobs' whole work, so those that transform nothing skip it.
-    import scipy.fft
-
-    return scipy.fft
+def _padded(rows: NDArray[Any], length: int) -> NDArray[Any]:
+    given = rows.shape[-1]
+    if given == length:
+        return rows
+    padded = np.empty((*rows.shape[:-1], length), rows.dtype)
+    padded[..., :given], padded[..., given:] = rows, 0
+    return padded
 
 
 @lru_cache(maxsize=16)

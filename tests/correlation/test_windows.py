@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
+from scipy.ndimage import uniform_filter1d
 
-from groundhum.correlation.windows import normalise, screen
+from groundhum.correlation.windows import normalise, running_mean, screen
 
 
 def noise(*shape):
@@ -53,3 +54,10 @@ def test_normalising_commutes_with_rotation(method):
     np.testing.assert_allclose(
         before, np.tensordot(turn, normalise(samples, method, 21, 1), 1), atol=1e-5
     )
+
+
+@pytest.mark.parametrize("width", [1, 8, 41, 99])
+def test_the_running_mean_is_scipys_over_a_wide_range_of_sizes(width):
+    values = np.abs(noise(2, 3, 100)) * np.geomspace(1e4, 1e-4, 100, dtype="f4")
+    expected = uniform_filter1d(values.astype(float), width | 1, mode="reflect")
+    np.testing.assert_allclose(running_mean(values, width), expected, rtol=1e-5)

@@ -27,6 +27,7 @@ def test_each_list_of_needs_is_what_its_scripts_import():
     for rule in RULES:
         packages = {providers.get(name, [name])[0] for name in outside_packages(rule.script)}
         packages |= {"pandas", "pyarrow"} if packages & {"pandas", "pyarrow"} else set()
+        packages |= {"scipy"} if "pyfftw" in map(canonicalize_name, packages) else set()
         imported[rule.environment.stem] |= set(map(canonicalize_name, packages))
     assert {name: set(needs) for name, needs in read_needs().items()} == imported
 

@@ -75,7 +75,12 @@ def normalise(
 
 
 def running_mean(values: NDArray[np.float32], width: int) -> NDArray[np.float32]:
-    """A centred mean over an odd number of about `width` values along the last axis."""
-    from scipy.ndimage import uniform_filter1d
-
-    return np.maximum(uniform_filter1d(values, width | 1, axis=-1, mode="reflect"), 0)
+    """A centred mean of about `width` values along the last axis, mirrored at its ends."""
+    # SciPy's uniform filter is no faster, and takes longer to import than a small job to run.
+    width |= 1
+    margins = [(0, 0)] * (values.ndim - 1) + [(width // 2 + 1, width // 2)]
+    sums = np.pad(values, margins, "symmetric").astype(np.float64)
+    np.cumsum(sums, axis=-1, out=sums)
+    means = (sums[..., width:] - sums[..., :-width]).astype(np.float32)
+    means /= width
+    return means

@@ -3,7 +3,9 @@
 from dataclasses import dataclass, fields
 
 import numpy as np
-from scipy import fft
+from ducc0.fft import good_size
+
+from groundhum.fourier import ifft_in_place, rfft
 
 # Filters lie this many of their standard deviations apart, and are cut off at this many.
 SPACING_SIGMAS = 0.5
@@ -73,8 +75,8 @@ def find_peaks(
     `traces` is (pairs, lags), starts at zero lag and is scaled to about one. No direct wave comes
     after `noise_from_s`, (pairs,).
     """
-    length = fft.next_fast_len(2 * traces.shape[1], real=True)
-    spectra = fft.rfft(traces, length)
+    length = good_size(2 * traces.shape[1], True)
+    spectra = rfft(traces, length)
     max_lag_s = (traces.shape[1] - 1) / sampling_rate
     bands = (narrow_band(spectra, sampling_rate / length, f, alpha, max_lag_s) for f in centres_hz)
     found = [
@@ -103,12 +105,12 @@ def narrow_band(
     first = max(int((centre_hz - reach_hz) / bin_hz), 0)
     stop = min(int((centre_hz + reach_hz) / bin_hz) + 1, spectra.shape[1])
     gain = np.exp(-alpha * (np.arange(first, stop) * bin_hz / centre_hz - 1) ** 2)
-    length = fft.next_fast_len(int(2 * reach_hz / bin_hz) + 2)
+    length = good_size(int(2 * reach_hz / bin_hz) + 2)
     step_s = 1 / (length * bin_hz)
     times = np.arange(int(max_lag_s / step_s) + 1) * step_s
     filtered = np.zeros((len(spectra), length), dtype=np.complex64)
     np.multiply(spectra[:, first:stop], gain.astype(np.complex64), out=filtered[:, : gain.size])
-    signal = fft.ifft(filtered, overwrite_x=True)[:, : times.size]
+    signal = ifft_in_place(filtered)[:, : times.size]
     carrier = np.exp(2j * np.pi * (first * bin_hz - centre_hz) * times).astype(np.complex64)
     return NarrowBand(signal * carrier, step_s, centre_hz, duration_s(centre_hz, alpha))
 

@@ -3,7 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import fft, sparse
+from ducc0.fft import good_size
+from scipy import sparse
+
+from groundhum.fourier import irfft, rfft
 
 # The filter's half-length, in inverse bandwidths or longest periods, whichever is longer.
 FILTER_REACH = 2.0
@@ -53,14 +56,14 @@ class CodaFilter:
             sign * corner * np.sinc(corner * taps)
             for sign, corner in ((1, 2 * high / sampling_rate), (-1, 2 * low / sampling_rate))
         )
-        length = fft.next_fast_len(lag_s.size + 2 * reach, real=True)
+        length = good_size(lag_s.size + 2 * reach, True)
         circular = np.zeros(length)
         circular[taps] = response * np.kaiser(taps.size, KAISER_BETA)
         return cls(
             sampling_rate=sampling_rate,
             kept=slice(lags // 2 - half, lags // 2 + half + 1),
             mute=mute.astype(np.float32),
-            gain=fft.rfft(circular).real.astype(np.float32),
+            gain=rfft(circular).real.astype(np.float32),
             length=length,
             upsampling=int(np.ceil(FINE_SAMPLES_PER_PERIOD * high / sampling_rate)),
         )
@@ -78,9 +81,9 @@ class CodaFilter:
         valid = np.isfinite(peak) & (peak > 0)
         muted[~valid[..., 0]] = 0
         muted /= np.where(valid, peak, 1)
-        spectra = fft.rfft(muted.astype(np.float32, copy=False), self.length)
+        spectra = rfft(muted.astype(np.float32, copy=False), self.length)
         spectra *= self.gain
-        return fft.irfft(spectra, self.length * (self.upsampling if fine else 1))
+        return irfft(spectra, self.length * (self.upsampling if fine else 1))
 
     def scales(self, traces: np.ndarray) -> np.ndarray:
         """What `apply` divides each trace by. Zero for those that are not finite."""

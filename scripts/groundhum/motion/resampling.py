@@ -11,7 +11,7 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
-from groundhum.fourier import irfft, rfft
+from groundhum.fourier import irfft, rfft, rows_at_once
 from groundhum.motion.passband import Passband
 from groundhum.motion.records import Record
 from groundhum.tapers import cosine_ramp
@@ -99,7 +99,8 @@ class Resampler:
         chunks = -(-count // (hop * step))
         motion = np.empty((chunks, hop * step), np.float32)
         faded = _FadedRecord(record, self.passband.taper_s)
-        rows = np.empty((min(chunks, max(4, SAMPLES_AT_ONCE // raw_length)), raw_length), "f4")
+        together = max(4, rows_at_once(raw_length))
+        rows = np.empty((min(chunks, together), raw_length), np.float32)
         for first in range(0, chunks, len(rows)):
             batch = rows[: chunks - first]
             for chunk, row in enumerate(batch, first):
