@@ -1,7 +1,7 @@
 """Screen, normalise, whiten and transform one group's windows, once for all its tiles."""
 
+from groundhum.correlation.spectra import transform_of
 from groundhum.jobs.running import Job, run, with_progress
-from groundhum.jobs.tile_correlation import transform_of
 from groundhum.jobs.windowing import batches, unsteady_windows
 from groundhum.store.accounts import Account
 from groundhum.store.motion import MotionFile

@@ -113,10 +113,10 @@ def further_pair_days(archive, one_day, theirs):
     # This run leaves the window spectra, so that the timed ones redo only the pairs and the report.
     groundhum(folder, config(archive, archive.days, masters=["XX.S0001"]))
     for keep, target in ("daily", 70), ("total", 250):
-        # A difference of two short runs is noisy, so it is the median of three.
+        # A difference of two short runs is noisy, so it is the median of five.
         seconds = [
             groundhum(folder, config(archive, archive.days, keep=keep, masters=masters)).cpu_s
-            for masters in 3 * [["XX.S0000"], []]
+            for masters in 5 * [["XX.S0000"], []]
         ]
         ours = np.median(np.diff(seconds)[::2]) / pairs / archive.days
         print(f"  groundhum {1e3 * ours:.3f} ms with keep: {keep}, over {archive.days} days")

@@ -1,6 +1,7 @@
 """The steps after correlation on one core, and the correlator against plain matrix products."""
 
 import time
+from functools import partial
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from benchmarks.timing import verdict
 from groundhum.correlation.correlator import Correlator, LagGrid
 from groundhum.correlation.spectra import Transform
 from groundhum.imaging.ftan import FtanSettings, group_velocities
+from groundhum.jobs.tile_correlation import SIDE
 from groundhum.monitoring.stretching import measure_stretch
 from groundhum.noise.psd import PsdEstimator
 from groundhum.noise.stationarity import ShapeEstimator, stationarity
@@ -61,10 +63,12 @@ def correlator():
     peak = 8 * 1500**3 / seconds(lambda: square @ square) / 1e9
     transform = Transform(5, 18_000, 600, whiten=(0.1, 2.0))
     bins = transform.bins.stop - transform.bins.start
-    a, b = noise(2, 64, bins, 48).view(np.complex64)
-    sums = Correlator(LagGrid(transform.padded, transform.bins, 600), 64, 64)
-    rate = 8 * 64 * 64 * 24 * bins / seconds(lambda: sums.add(0, a, b)) / 1e9
-    print(f"The correlator: {rate:.0f} GFLOP/s, {rate / peak:.0%} of a large product's {peak:.0f}")
+    sums = Correlator(LagGrid(transform.padded, transform.bins, 600), SIDE, SIDE)
+    for keep, days in ("daily", 1), ("total", 2):
+        a, b = noise(2, days, SIDE, bins, 48).view(np.complex64)
+        rate = 8 * SIDE**2 * 24 * days * bins / seconds(partial(sums.add, 0, a, b)) / 1e9
+        share = f"{rate / peak:.0%} of a large product's {peak:.0f}"
+        print(f"The correlator, keep: {keep}: {rate:.0f} GFLOP/s, {share}")
 
 
 if __name__ == "__main__":

@@ -15,7 +15,7 @@ def fast(transform, a, b):
     """The mean lagged product of windows (windows, samples)."""
     as_a, as_b = transform.spectra(a[None])[0], transform.spectra(b[None])[-1]
     correlator = Correlator(LagGrid(transform.padded, transform.bins, transform.max_lag), 1, 1)
-    correlator.add(0, *(np.ascontiguousarray(s.transpose(0, 2, 1)) for s in (as_a, as_b)))
+    correlator.add(0, *([s.transpose(0, 2, 1)] for s in (as_a, as_b)))
     return correlator.correlations(np.array([0]), np.array([0]))[0] / a.size
 
 

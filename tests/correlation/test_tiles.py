@@ -23,7 +23,7 @@ MOTION[2, :, 700:1000] = np.nan  # all of a station's axes lose a window
 MOTION[4, 2, 2500:2900] = np.nan  # one horizontal does, and takes the other with it
 
 
-def spectra_of(folder, members, method):
+def spectra_of(folder, members, method, batch_s):
     names = [NAMES[i] for i in members]
     stations = Stations(names, [f"{name}." for name in names], PLACES[members], False)
     frame = MotionFrame(1.0, "ZNE", "m/s", 0, MOTION.shape[2], 0, MOTION.shape[2])
@@ -34,7 +34,7 @@ def spectra_of(folder, members, method):
             writer.write(number, 0, MOTION[member])
     settings = {
         "grid": {"length": LENGTH, "step": LENGTH, "offset": 0},
-        "max_lag": MAX_LAG, "batch_s": 1800, "normalize": "none", "min_coverage": 0.9,
+        "max_lag": MAX_LAG, "batch_s": batch_s, "normalize": "none", "min_coverage": 0.9,
         "max_amplitude": None, "whiten": BAND, "whiten_smoothing": 0, "method": method,
         "water_level": 0.01,
     }  # fmt: skip
@@ -44,9 +44,9 @@ def spectra_of(folder, members, method):
     return spectra
 
 
-def correlations(folder, groups, method="correlation", **choices):
+def correlations(folder, groups, method="correlation", batch_s=1800, **choices):
     """{(A, B, component): (correlations, windows)} over all tiles of these groups."""
-    files = [spectra_of(folder, members, method) for members in groups]
+    files = [spectra_of(folder, members, method, batch_s) for members in groups]
     settings = {"components": COMPONENTS, "masters": [], "max_distance": None, "period_s": None}
     found = {}
     for i, j in zip(*np.triu_indices(len(files)), strict=True):
@@ -104,6 +104,12 @@ def test_every_pair_and_component_at_any_tile_size(tmp_path, monkeypatch, groups
     found = correlations(tmp_path, groups)
     assert set(found) == {(a, b, c) for a in NAMES for b in NAMES if a < b for c in COMPONENTS}
     assert_all_match(found)
+
+
+@pytest.mark.parametrize("batch_s", [600, 1200, 2400])
+def test_a_total_holds_every_batch_however_they_pair_up(tmp_path, batch_s):
+    """Six batches, an odd number of them, and two of unequal size."""
+    assert_all_match(correlations(tmp_path, [[0, 1, 2], [4, 5]], batch_s=batch_s))
 
 
 def test_a_master_is_always_a(tmp_path):

@@ -8,12 +8,15 @@ The kernel is the "exponential of semicircle" of Barnett, Magland and af Klinteb
 """
 
 import math
-from typing import ClassVar
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 from groundhum.fourier import fast_length, irfft
+
+Spectra = NDArray[np.complex64]
+Sums = NDArray[np.float32]
 
 # At twice the lags wanted, a kernel this many coarse bins wide is as exact as single precision.
 OVERSAMPLING = 2
@@ -76,52 +79,62 @@ class LagGrid:
 class Correlator:
     """Sums a(t) b(t + lag) over windows, for every channel of A with every channel of B.
 
-    Read as real vectors, A . B is the real part of conj(A) B and iA . B its imaginary part. BLAS
-    has kernels for small real matrices that copy nothing, and outrun its complex ones.
+    Read as real vectors, A . B is the real part of conj(A) B and iA . B its imaginary part. At
+    these sizes BLAS's real products outrun its complex ones.
     """
 
-    _TURNS: ClassVar[tuple[complex, ...]] = (1, 1j)
+    _ROWS_PER_CHANNEL = 2
 
     def __init__(self, grid: LagGrid, channels_a: int, channels_b: int) -> None:
         self._grid = grid
-        shape = len(self._TURNS) * channels_a, channels_b
-        self._sums = _aligned(grid.size, *shape)
-        slab = np.clip(SLAB_BYTES // (4 * (shape[0] + 2 * USUAL_WINDOWS) * shape[1]), 16, 256)
-        self._products = _aligned(int(slab), *shape)
+        height, width = self._ROWS_PER_CHANNEL * channels_a, channels_b
+        self._sums = _aligned(height, grid.size, width)
+        slab = np.clip(SLAB_BYTES // (4 * (height + 2 * USUAL_WINDOWS) * width), 16, 256)
+        self._products = _aligned(int(slab), height, width)
+        self._by_pair = False
         self.clear()
 
-    def add(self, first_bin: int, a: NDArray[np.complex64], b: NDArray[np.complex64]) -> None:
-        """Add spectra of shape (channels, bins, windows) that begin at the grid's `first_bin`."""
-        sums = self._sums.reshape(self._grid.size, -1)
+    def add(self, first_bin: int, a: Sequence[Spectra], b: Sequence[Spectra]) -> None:
+        """Add sets of windows, each (channels, bins, windows), from the grid's `first_bin` on."""
+        assert not self._by_pair, "the sums were read, and must be cleared first"
         step, height, width = self._products.shape
-        left, right = _aligned(height, step, 2 * a.shape[2]), _aligned(step, 2 * a.shape[2], width)
-        turned = np.split(left.view(np.complex64), len(self._TURNS))
-        for first in range(0, a.shape[1], step):
-            slab, bins = slice(first, first + step), min(step, a.shape[1] - first)
-            for turn, rows in zip(self._TURNS, turned, strict=True):
-                np.multiply(a[:, slab], np.complex64(turn), out=rows[:, :bins])
-            # Read straight, and not across, so that the processor can fetch ahead.
-            right[:bins] = b[:, slab].copy().view(np.float32).transpose(1, 2, 0)
+        count, depth = a[0].shape[1], 2 * sum(spectra.shape[2] for spectra in a)
+        left, right = _aligned(height, step, depth), _aligned(width, step, depth)
+        for first in range(0, count, step):
+            slab, bins = slice(first, first + step), min(step, count - first)
+            # Copying reads straight along memory, and leaves in the cache what BLAS reads across.
+            joined = right[:, :bins].view(np.complex64)
+            np.concatenate([spectra[:, slab] for spectra in b], axis=2, out=joined)
+            self._turn([spectra[:, slab] for spectra in a], joined, left[:, :bins].view("c8"))
             products = self._products[:bins]
-            np.matmul(left.swapaxes(0, 1)[:bins], right[:bins], out=products)
+            np.matmul(left[:, :bins].swapaxes(0, 1), right[:, :bins].transpose(1, 2, 0), products)
             coarse, matrix = self._grid.thinning(first_bin + first, first_bin + first + bins)
-            sums[coarse] += matrix @ products.reshape(bins, -1)
+            # Row by row, the products are small enough for the kernels of BLAS that copy nothing.
+            self._sums[:, coarse] += matrix @ products.swapaxes(0, 1)
 
     def correlations(self, a: NDArray[np.int64], b: NDArray[np.int64]) -> NDArray[np.float32]:
-        """The sums so far for these pairs of channels, (pairs, lags)."""
-        thinned = np.empty((len(a), self._grid.size), np.complex64)
-        thinned.real, thinned.imag = self._parts(a, b)
+        """The sums for these pairs of channels, (pairs, lags). Nothing can be added after this."""
+        height, size, width = self._sums.shape
+        by_pair = self._sums.reshape(height, width, size)
+        if not self._by_pair:
+            # In place and a row at a time, which stays in the cache and needs no second copy.
+            for row, sums in zip(by_pair, self._sums, strict=True):
+                row[:] = sums.T.copy()
+            self._by_pair = True
+        thinned = np.empty((len(a), size), np.complex64)
+        thinned.real, thinned.imag = self._parts(by_pair, a, b)
         return self._grid.to_lags(thinned)
 
     def clear(self) -> None:
-        self._sums[:] = 0
+        self._sums[:], self._by_pair = 0, False
 
-    def _parts(self, a: NDArray[np.int64], b: NDArray[np.int64]) -> list[NDArray[np.float32]]:
-        return [self._elements(rows, b) for rows in (a, a + self._sums.shape[1] // 2)]
+    def _turn(self, a: Sequence[Spectra], joined_b: Spectra, left: Spectra) -> None:
+        plain, turned = np.split(left, 2)
+        np.concatenate(a, axis=2, out=plain)
+        np.multiply(plain, np.complex64(1j), out=turned)
 
-    def _elements(self, rows: NDArray[np.int64], columns: NDArray[np.int64]) -> NDArray[np.float32]:
-        flat = self._sums.reshape(self._grid.size, -1)
-        return flat.take(rows * self._sums.shape[2] + columns, axis=1).T
+    def _parts(self, sums: Sums, a: NDArray[np.int64], b: NDArray[np.int64]) -> tuple[Sums, Sums]:
+        return sums[a, b], sums[a + len(sums) // 2, b]
 
 
 class SelfCorrelator(Correlator):
@@ -131,11 +144,14 @@ class SelfCorrelator(Correlator):
     real matrix, holds both.
     """
 
-    _TURNS = (0.5 + 0.5j,)
+    _ROWS_PER_CHANNEL = 1
 
-    def _parts(self, a: NDArray[np.int64], b: NDArray[np.int64]) -> list[NDArray[np.float32]]:
-        forth, back = self._elements(a, b), self._elements(b, a)
-        return [forth + back, forth - back]
+    def _turn(self, a: Sequence[Spectra], joined_b: Spectra, left: Spectra) -> None:
+        np.multiply(joined_b, np.complex64(0.5 + 0.5j), out=left)
+
+    def _parts(self, sums: Sums, a: NDArray[np.int64], b: NDArray[np.int64]) -> tuple[Sums, Sums]:
+        forth, back = sums[a, b], sums[b, a]
+        return forth + back, forth - back
 
 
 def _aligned(*shape: int) -> NDArray[np.float32]:

@@ -1,14 +1,16 @@
 """The spectra that are multiplied to give correlations: made once per station, never per pair."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from groundhum.correlation.windows import running_mean
-from groundhum.fourier import LONG_ROW, fast_length, irfft, rfft
+from groundhum.fourier import fast_length, irfft, rfft, rows_at_once
 from groundhum.tapers import cosine_ramp, cosine_taper
 
 TAPER_FRACTION = 0.025
@@ -16,7 +18,6 @@ TAPER_FRACTION = 0.025
 RAMP = 0.2
 # The taper spreads a whitened window's spectrum. This many of its own widths hold all of that.
 GUARD_WIDTHS = 3
-SAMPLES_AT_ONCE = 2**18
 # No bin is left higher than this over its neighbours' rms, which holds a machine's line down.
 LINE_LIMIT = 2.5
 
@@ -65,7 +66,7 @@ class Transform:
 
     def pieces(self, windows: int) -> list[slice]:
         """The windows, as many at a time as stay in the cache."""
-        step = 1 if self.length >= LONG_ROW else 4 * max(1, SAMPLES_AT_ONCE // (4 * self.length))
+        step = rows_at_once(self.padded)
         return [slice(first, first + step) for first in range(0, windows, step)]
 
     def prepared(self, samples: NDArray[np.float32]) -> list[NDArray[np.float32]]:
@@ -89,7 +90,9 @@ class Transform:
             return [irfft(spectra, self.length) * self._taper, as_b]
         inside *= gain
         whitened = irfft(spectra, self.length)
-        whitened *= self._taper
+        ends = math.ceil(TAPER_FRACTION * self.length)
+        for end in slice(ends), slice(max(ends, self.length - ends), None):
+            whitened[..., end] *= self._taper[end]
         return [whitened]
 
     def _amplitude(self, spectra: NDArray[np.complex64]) -> NDArray[np.float32]:
@@ -128,6 +131,20 @@ class Transform:
         """The band's shape, scaled to give a whitened window a mean square of one."""
         shape = self._band_shape[slice(*self._whitened_bins)]
         return (shape * self.length / np.sqrt(2 * np.sum(shape**2))).astype(np.float32)
+
+
+def transform_of(settings: Mapping[str, Any]) -> Transform:
+    """From the settings of the stages `motion` and `windows`."""
+    windows = settings["windows"]
+    return Transform(
+        settings["motion"]["sampling_rate"],
+        windows["grid"]["length"],
+        windows["max_lag"],
+        windows["method"],
+        windows["whiten"] and tuple(windows["whiten"]),
+        windows["whiten_smoothing"],
+        windows["water_level"],
+    )
 
 
 def _running_rms(amplitude: NDArray[np.float32], width: int) -> NDArray[np.float32]:

@@ -11,31 +11,19 @@ from numpy.typing import NDArray
 from groundhum.correlation.components import axis_weights
 from groundhum.correlation.correlator import Correlator, LagGrid, SelfCorrelator
 from groundhum.correlation.pairs import is_named, oriented_pairs
-from groundhum.correlation.spectra import Transform
+from groundhum.correlation.spectra import transform_of
 from groundhum.geometry import paths_between
 from groundhum.store.correlations import LagAxis, Rows
 from groundhum.store.spectra import SpectraFile
 from groundhum.timeline import period_at, period_starts
 
 # Channels on a side of one matrix product, and the memory for all products under way.
-SIDE = 64
+SIDE = 128
 SUMS_BYTES = 2**28
 READ_BYTES = 2**23
 LAGS_AT_ONCE = 2**19
-
-
-def transform_of(settings: Mapping[str, Any]) -> Transform:
-    """From the settings of the stages `motion` and `windows`."""
-    windows = settings["windows"]
-    return Transform(
-        settings["motion"]["sampling_rate"],
-        windows["grid"]["length"],
-        windows["max_lag"],
-        windows["method"],
-        windows["whiten"] and tuple(windows["whiten"]),
-        windows["whiten_smoothing"],
-        windows["water_level"],
-    )
+# A product over fewer windows than this is slow, so two days that share a stack are joined.
+ENOUGH_WINDOWS = 48
 
 
 @dataclass
@@ -90,8 +78,8 @@ class TileCorrelation:
         rows = slice(*self._pair_of_row.searchsorted([pairs.start, pairs.stop]))
         values = np.empty((rows.stop - rows.start, len(self.lags)), np.float32)
         for time, batches in enumerate(self._batches):
-            for batch in batches:
-                self._add(rectangles, batch)
+            for joined in self._joined(batches):
+                self._add(rectangles, joined)
             samples = self.windows[time] * float(self._transform.length)
             scales = (1 / np.where(samples, samples, np.nan)).astype(np.float32)
             for rectangle in rectangles:
@@ -146,9 +134,8 @@ class TileCorrelation:
     def _rectangles(self, pairs: slice) -> Iterator[_Rectangle]:
         axes = len(self._axes)
         sides = self._left[pairs], self._right[pairs]
-        # A group with itself has half the numbers in each product, and so may have a longer side.
         alone = self._reversible and len(self._files) == 1
-        side = max(1, SIDE * (1 + alone) // axes)
+        side = max(1, SIDE // axes)
         cells = [2 * (self._slot[stations] // side) + self._file[stations] for stations in sides]
         cell = cells[0] * (cells[1].max() + 1) + cells[1]
         for number in np.unique(cell):
@@ -167,9 +154,17 @@ class TileCorrelation:
                 correlator = Correlator(self._grid, height, width)
             yield _Rectangle(members + pairs.start, files, (rows, columns), correlator)
 
-    def _add(self, rectangles: Sequence[_Rectangle], batch: int) -> None:
-        """Read the batch's spectra once, a band at a time, and feed every rectangle."""
-        roles, _, bins, windows = self._files[0].shape(batch)
+    def _windows_in(self, batches: Sequence[int]) -> int:
+        """The most in any of them."""
+        return max((self._files[0].shape(batch)[3] for batch in batches), default=0)
+
+    def _joined(self, batches: Sequence[int]) -> list[Sequence[int]]:
+        step = 2 if self._windows_in(batches) < ENOUGH_WINDOWS else 1
+        return [batches[first : first + step] for first in range(0, len(batches), step)]
+
+    def _add(self, rectangles: Sequence[_Rectangle], batches: Sequence[int]) -> None:
+        """Read the batches' spectra once, a band at a time, and feed every rectangle."""
+        roles, _, bins, _ = self._files[0].shape(batches[0])
         needed: dict[tuple[int, int], list[int]] = defaultdict(list)
         for rectangle in rectangles:
             for side, channels in enumerate(rectangle.channels):
@@ -177,10 +172,13 @@ class TileCorrelation:
         ranges = {source: slice(min(edges), max(edges)) for source, edges in needed.items()}
         channels_read = sum(span.stop - span.start for span in ranges.values())
         # An odd multiple of a slab: at a power of two, all channels would share one cache set.
-        band = 16 * (READ_BYTES // (16 * 8 * windows * channels_read) | 1)
+        band = 16 * (READ_BYTES // (16 * 8 * self._windows_in(batches) * channels_read) | 1)
         for first in range(0, bins, band):
             spectra = {
-                (file, role): self._files[file].band(batch, role, span, slice(first, first + band))
+                (file, role): [
+                    self._files[file].band(batch, role, span, slice(first, first + band))
+                    for batch in batches
+                ]
                 for (file, role), span in ranges.items()
             }
             for rectangle in rectangles:
@@ -188,7 +186,8 @@ class TileCorrelation:
                 for side, channels in enumerate(rectangle.channels):
                     source = rectangle.files[side], side % roles
                     skip = ranges[source].start
-                    sides.append(spectra[source][channels.start - skip : channels.stop - skip])
+                    own = slice(channels.start - skip, channels.stop - skip)
+                    sides.append([values[own] for values in spectra[source]])
                 rectangle.correlator.add(first, *sides)
 
     def _finish(
