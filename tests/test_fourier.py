@@ -34,6 +34,12 @@ def test_an_inverse_takes_missing_bins_as_zero_and_leaves_its_input_alone(length
     np.testing.assert_array_equal(given, spectra)
 
 
+def test_no_rows_give_no_rows():
+    spectra = rfft(np.empty((0, 10), np.float32), 16)
+    assert (spectra.shape, ifft_in_place(spectra).shape) == ((0, 9), (0, 9))
+    assert irfft(spectra, 16).shape == (0, 16)
+
+
 def test_a_complex_inverse():
     spectra = np.random.default_rng(0).standard_normal((5, 60), np.float32).view(np.complex64)
     assert_close(ifft_in_place(spectra.copy()), np.fft.ifft(spectra.astype(complex)))

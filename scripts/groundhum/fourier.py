@@ -1,7 +1,8 @@
 """Fourier transforms along the last axis, in the precision of their input.
 
 ducc transforms several rows at once in vector registers, which wins while they fit in the cache.
-FFTW wins on longer rows. Importing it, or SciPy, costs more than some jobs' whole work.
+FFTW wins on longer rows. Importing it, or SciPy, costs more than some jobs' whole work. ducc
+refuses an array with no rows, so numpy takes those.
 """
 
 import threading
@@ -20,6 +21,8 @@ _OVER_LENGTH = 2  # ducc's code for the scale of an inverse transform
 def rfft(rows: NDArray[Any], length: int | None = None, bins: slice = slice(None)) -> NDArray[Any]:
     """These bins of the spectra of rows, zero-padded to `length`, with numpy's sign and scale."""
     length = length or rows.shape[-1]
+    if not rows.size:
+        return np.fft.rfft(rows, length)[..., bins]
     if length < LONG_ROW:
         return ducc0.fft.r2c(_padded(rows, length), [rows.ndim - 1])[..., bins]
     return _row_by_row(_plan("rfft", length, rows.dtype.str, threading.get_ident()), rows, bins)
@@ -27,6 +30,8 @@ def rfft(rows: NDArray[Any], length: int | None = None, bins: slice = slice(None
 
 def irfft(spectra: NDArray[Any], length: int) -> NDArray[Any]:
     """Rows of `length` samples. Bins beyond those given are zero."""
+    if not spectra.size:
+        return np.fft.irfft(spectra, length)
     if length < LONG_ROW:
         whole = _padded(spectra, length // 2 + 1)
         return ducc0.fft.c2r(whole, [whole.ndim - 1], length, forward=False, inorm=_OVER_LENGTH)
@@ -35,6 +40,8 @@ def irfft(spectra: NDArray[Any], length: int) -> NDArray[Any]:
 
 def ifft_in_place(spectra: NDArray[Any]) -> NDArray[Any]:
     """The inverse transform of complex rows, which it overwrites."""
+    if not spectra.size:
+        return spectra
     last = [spectra.ndim - 1]
     return ducc0.fft.c2c(spectra, last, forward=False, inorm=_OVER_LENGTH, out=spectra)
 

@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-from scipy.ndimage import uniform_filter1d
 
 from groundhum.correlation.windows import normalise, running_mean, screen
 
@@ -56,8 +55,10 @@ def test_normalising_commutes_with_rotation(method):
     )
 
 
-@pytest.mark.parametrize("width", [1, 8, 41, 99])
-def test_the_running_mean_is_scipys_over_a_wide_range_of_sizes(width):
-    values = np.abs(noise(2, 3, 100)) * np.geomspace(1e4, 1e-4, 100, dtype="f4")
-    expected = uniform_filter1d(values.astype(float), width | 1, mode="reflect")
-    np.testing.assert_allclose(running_mean(values, width), expected, rtol=1e-5)
+@pytest.mark.parametrize("width", [1, 8, 41, 127, 301])
+def test_the_running_mean_keeps_the_digits_of_quiet_values_after_loud_ones(width):
+    values = np.abs(noise(2, 400, 100)) * np.geomspace(1e10, 1e-10, 100, dtype="f4")
+    places = (np.arange(100)[:, None] + np.arange(-(width // 2), width // 2 + 1)) % 200
+    shares = [np.bincount(row, minlength=100) for row in np.minimum(places, 199 - places)]
+    expected = values.astype(float) @ np.transpose(shares) / (width | 1)
+    np.testing.assert_allclose(running_mean(values, width), expected, rtol=1e-6)

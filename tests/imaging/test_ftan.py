@@ -208,3 +208,8 @@ def test_folded_picks_agree_with_aftan():
     assert periods.size > 10
     assert (picks.reason == Reason.FIT).all()
     np.testing.assert_allclose(picks.velocity_m_s[0], 1000 * published, rtol=0.025)
+
+
+def test_no_pairs_give_no_picks():
+    """As on a side where an isolated source leaves no pair clean."""
+    assert measure(np.empty((0, len(LAGS))), 5000).velocity_m_s.shape == (0, 20)

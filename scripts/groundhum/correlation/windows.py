@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 # A window with less than this is not lost but absent: it holds only the edge of its neighbour.
 STRAY_SHARE = 0.01
+VALUES_AT_ONCE = 2**16
 
 
 @dataclass(frozen=True)
@@ -75,12 +76,22 @@ def normalise(
 
 
 def running_mean(values: NDArray[np.float32], width: int) -> NDArray[np.float32]:
-    """A centred mean of about `width` values along the last axis, mirrored at its ends."""
-    # SciPy's uniform filter is no faster, and takes longer to import than a small job to run.
-    width |= 1
-    margins = [(0, 0)] * (values.ndim - 1) + [(width // 2 + 1, width // 2)]
-    sums = np.pad(values, margins, "symmetric").astype(np.float64)
-    np.cumsum(sums, axis=-1, out=sums)
-    means = (sums[..., width:] - sums[..., :-width]).astype(np.float32)
-    means /= width
-    return means
+    """A centred mean over an odd number of about `width` values, mirrored at the last axis's ends.
+
+    Sums of 1, 2, 4... neighbours are doubled in turn. Unlike a running sum this subtracts nothing,
+    so a quiet stretch after a loud one keeps its digits.
+    """
+    width, count = width | 1, values.shape[-1]
+    rows = values.reshape(-1, count)
+    means, step = np.empty_like(rows), max(1, VALUES_AT_ONCE // count)
+    for first in range(0, len(rows), step):
+        sums = np.pad(rows[first : first + step], [(0, 0), (width // 2, width // 2)], "symmetric")
+        total, taken = sums[:, :count].copy(), 1
+        for power in range(1, width.bit_length()):
+            half = 2 ** (power - 1)
+            sums = sums[:, :-half] + sums[:, half:]
+            if width & 2**power:
+                total += sums[:, taken : taken + count]
+                taken += 2**power
+        np.divide(total, width, out=means[first : first + step])
+    return means.reshape(values.shape)

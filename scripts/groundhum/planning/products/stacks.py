@@ -183,6 +183,10 @@ def _tile_jobs(work: Workload, name: str) -> Iterator[PlannedJob]:
     daily = work.rate * DAY * _spectrum_share(work.config) * work.axes
     daily *= tile.pairs * work.axes * 1.3e-10 + (first + second) * 2e-9
     sums = min(2**28, 9 * work.lags * work.axes**2 * first * second)
+    # Sixteen bins of each window of a day are held at the least, as read and as multiplied.
+    correlation = work.config.correlation
+    windows = DAY / correlation.window / (1 - correlation.overlap)
+    slabs = 2.5 * 16 * 8 * windows * work.axes * (first + second)
     for block_name, block in work.plan.blocks.items():
         kept = work.lags * work.kept_times(block.days) * work.rows(name)
         wildcards = {"tile": name, "block": block_name}
@@ -190,6 +194,6 @@ def _tile_jobs(work: Workload, name: str) -> Iterator[PlannedJob]:
             "correlate_tile",
             wildcards,
             daily * block.days + kept * 2e-8,
-            2.2 * sums + 5e7,
+            2.2 * sums + slabs + 5e7,
             4 * kept,
         )
