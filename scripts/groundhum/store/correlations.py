@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 
 from groundhum.store import hdf5
 from groundhum.store.hdf5 import Stations
+from groundhum.store.row_reader import RowReader
 
 BYTES_AT_ONCE = 2**23
 
@@ -100,22 +101,30 @@ def create_correlations(
         yield dataset
 
 
+@dataclass(frozen=True)
+class _Block:
+    times: NDArray[np.float64]
+    keys: NDArray[np.int64]
+    reader: RowReader
+
+
 class TileFiles:
     """The files of one tile, in order of time, read as one. `rows` is the union of theirs."""
 
     def __init__(self, paths: Sequence[Path | str]) -> None:
-        self._files = [hdf5.open_file(path) for path in paths]
-        first = self._files[0]
-        self.settings = hdf5.common_settings(self._files)
-        self.units = str(first["correlation"].attrs["units"])
-        self.lags = LagAxis(float(first["lag"].attrs["sampling_rate"]), len(first["lag"]) // 2)
-        self.times = np.concatenate([file["time"][()] for file in self._files])
-        stations, components = hdf5.stations_of(first), hdf5.texts_of(first, "components")
-        columns = [[file["pairs"][name][()] for file in self._files] for name in _COLUMNS]
-        every = Rows(stations, components, *map(np.concatenate, columns))
-        _, firsts, places = np.unique(every.keys, return_index=True, return_inverse=True)
-        self.rows = every[firsts]
-        self._places = np.split(places, np.cumsum([len(column) for column in columns[0]])[:-1])
+        with hdf5.open_file(paths[0]) as first:
+            self.settings = hdf5.settings_of(first)
+            self.units = str(first["correlation"].attrs["units"])
+            self.lags = LagAxis(float(first["lag"].attrs["sampling_rate"]), len(first["lag"]) // 2)
+            stations, components = hdf5.stations_of(first), hdf5.texts_of(first, "components")
+            self._blocks: list[_Block] = []
+            for path in paths:
+                with hdf5.open_file(path) as file:
+                    hdf5.common_settings([first, file])
+                    columns = (file["pairs"][name][()] for name in _COLUMNS)
+                    self._add(file, Rows(stations, components, *columns))
+        self.times = np.concatenate([block.times for block in self._blocks])
+        self._keys = self.rows.keys
 
     def slices(self, bytes_at_once: int = BYTES_AT_ONCE) -> list[slice]:
         """The rows, in pieces that are cheap to hold."""
@@ -127,7 +136,7 @@ class TileFiles:
 
     def correlations(self, rows: slice) -> NDArray[np.float32]:
         """(rows, times, lags), NaN where there is no window."""
-        return self._gather("correlation", rows, np.nan)
+        return self._gather("correlation", rows, np.full(len(self.lags), np.nan, np.float32))
 
     def scattered(self, rows: NDArray[np.integer]) -> NDArray[np.float32]:
         """The same for rows in any order. Those that lie close together are read in one go."""
@@ -140,19 +149,34 @@ class TileFiles:
 
     def windows(self, rows: slice | None = None) -> NDArray[np.int32]:
         """(rows, times)."""
-        return self._gather("windows", rows or slice(0, len(self.rows)), 0)
+        return self._gather("windows", rows or slice(0, len(self.rows)), np.zeros((), np.int32))
 
-    def _gather(self, name: str, rows: slice, missing: float) -> NDArray[Any]:
-        datasets = [file[name] for file in self._files]
-        count = rows.stop - rows.start
-        values = np.empty((len(self.times), count, *datasets[0].shape[2:]), datasets[0].dtype)
+    def _add(self, file: h5py.File, rows: Rows) -> None:
+        keys = rows.keys
+        if not self._blocks:
+            self.rows = rows
+        elif np.array_equal(keys, self._blocks[-1].keys):
+            keys = self._blocks[-1].keys  # most blocks hold the same rows, and share one list
+        else:
+            both = ([getattr(own, name) for own in (self.rows, rows)] for name in _COLUMNS)
+            every = Rows(rows.stations, rows.components, *map(np.concatenate, both))
+            self.rows = every[np.unique(every.keys, return_index=True)[1]]
+        reader = RowReader(file, "correlation", "windows")
+        self._blocks.append(_Block(file["time"][()], keys, reader))
+
+    def _gather(self, name: str, rows: slice, missing: NDArray[Any]) -> NDArray[Any]:
+        """`missing` is what one row holds at a time when it has no data."""
+        wanted = self._keys[rows]
+        values = np.empty((len(self.times), len(wanted), *missing.shape), missing.dtype)
         time = 0
-        for dataset, places in zip(datasets, self._places, strict=True):
-            times = slice(time, time := time + len(dataset))
-            first, stop = places.searchsorted([rows.start, rows.stop])
-            if stop - first == count and values[times].size:
-                dataset.read_direct(values[times], np.s_[:, first:stop])
+        for block in self._blocks if len(wanted) else []:
+            own = values[time : (time := time + len(block.times))]
+            first, stop = block.keys.searchsorted([wanted[0], wanted[-1] + 1]).tolist()
+            if stop - first == len(wanted):
+                block.reader.read_into(own, name, first)
             else:
-                values[times] = missing
-                values[times, places[first:stop] - rows.start] = dataset[:, first:stop]
+                held = np.empty((len(own), stop - first, *missing.shape), missing.dtype)
+                block.reader.read_into(held, name, first)
+                own[:] = missing
+                own[:, wanted.searchsorted(block.keys[first:stop])] = held
         return values.swapaxes(0, 1)
