@@ -14,7 +14,7 @@ import obspy
 from scipy import signal
 
 from benchmarks.archives import START, Archive
-from benchmarks.timing import WORK, fresh, groundhum, print_profile, timed, verdict
+from benchmarks.timing import WORK, fresh, groundhum, job_usage, print_profile, timed, verdict
 from groundhum import Results
 
 PEERS = Path(__file__).parent / "peers"
@@ -104,23 +104,33 @@ def beside_noisepy(archive, ours, stack):
     )
 
 
+def whole_and_pair_jobs(folder, settings):
+    whole = groundhum(folder, settings).cpu_s
+    return whole, sum(cpu for rule, _, cpu, _ in job_usage(folder) if rule.endswith("_tile"))
+
+
 def further_pair_days(archive, one_day, theirs):
     """All pairs less one master's gather: the same stations, and so the same work on them."""
     pairs = (archive.stations - 1) * (archive.stations - 2) // 2
     per_pair = (theirs.cpu_s - msnoise(one_day, archive.stations, "XX.S0000").cpu_s) / pairs
-    print(f"\nA further pair-day\n  MSNoise   {1e3 * per_pair:.3f} ms")
+    print(
+        f"\nA further pair-day\n  MSNoise   {1e3 * per_pair:.3f} ms, on one day with its stack kept"
+    )
     folder = fresh("groundhum")
     # This run leaves the window spectra, so that the timed ones redo only the pairs and the report.
     groundhum(folder, config(archive, archive.days, masters=["XX.S0001"]))
     for keep, target in ("daily", 70), ("total", 250):
         # A difference of two short runs is noisy, so it is the median of five.
         seconds = [
-            groundhum(folder, config(archive, archive.days, keep=keep, masters=masters)).cpu_s
+            whole_and_pair_jobs(folder, config(archive, archive.days, keep=keep, masters=masters))
             for masters in 5 * [["XX.S0000"], []]
         ]
-        ours = np.median(np.diff(seconds)[::2]) / pairs / archive.days
+        whole, logged = np.diff(seconds, axis=0)[::2].T / pairs / archive.days
+        ours = np.median(whole)
+        assert ours > 0, "the machine's speed varies too much to measure this"
         print(f"  groundhum {1e3 * ours:.3f} ms with keep: {keep}, over {archive.days} days")
-        print(f"    a gather and all pairs, in turn: {np.round(seconds, 1)} s")
+        print(f"    each turn: {np.round(1e3 * whole, 3)}")
+        print(f"    by the logs of the jobs that correlate and stack: {np.round(1e3 * logged, 3)}")
         verdict(f"each further pair-day, keep: {keep}: times faster", per_pair / ours, target)
     return per_pair
 
