@@ -1,12 +1,15 @@
 """The fused filter against sinusoids, whose every sample is known in closed form."""
 
+from fractions import Fraction
+
 import numpy as np
 import pytest
 
 from analytic_field import ACCELEROMETER, BROADBAND, GEOPHONE
-from groundhum.motion.passband import Passband, raw_margin
+from groundhum.motion import decimation
+from groundhum.motion.passband import DECIMATOR_REACH, Passband, raw_margin
 from groundhum.motion.records import Record
-from groundhum.motion.resampling import Resampler
+from groundhum.motion.resampling import Resampler, _FadedRecord
 
 T0 = 1_614_556_800  # a midnight
 RATE, BAND = 5, (0.1, 0.8)
@@ -75,6 +78,24 @@ def test_nothing_outside_the_band_gets_through_or_aliases_into_it(frequency):
     assert np.abs(motion(record, 200, 2800)).max() < (1e-3 if frequency < 1 else 1e-5)
 
 
+@pytest.mark.parametrize(("raw_rate", "thinned_rate"), [(25, 6.25), (40, 40 / 6), (250, 6.25)])
+@pytest.mark.parametrize("lands_at", [-1.99, -0.1, 0.1, 1.99])
+def test_what_thinning_would_fold_into_a_wide_band_is_stopped(raw_rate, thinned_rate, lands_at):
+    assert raw_rate / Resampler(raw_rate, RATE, BAND, None).decimate.factor == thinned_rate
+    record = recorded(raw_rate, seconds=1000, phases={thinned_rate + lands_at: 1.0})
+    assert np.abs(motion(record, 200, 800, band=(0.1, 2.0))).max() < 1e-6
+
+
+@pytest.mark.parametrize("raw_rate", [25, 31, 40.3, 100, 500])
+def test_thinning_first_changes_nothing_up_to_the_top_of_a_wide_band(raw_rate, monkeypatch):
+    record = even_record(np.random.default_rng(0).normal(size=round(900 * raw_rate)), raw_rate, 0.3)
+    found = motion(record, 0, 900, BROADBAND.response, band=(0.1, 2.3))
+    monkeypatch.setattr(decimation, "LEAST_FACTOR", 10**6)
+    monkeypatch.setattr("groundhum.motion.resampling.decimator_for", decimation.Decimator)
+    unthinned = motion(record, 0, 900, BROADBAND.response, band=(0.1, 2.3))
+    assert 0 < np.abs(found - unthinned).max() < 1e-3 * unthinned.std()
+
+
 def test_the_ramp_is_a_half_cosine():
     for frequency in 0.075, 0.9:
         found = motion(recorded(10, phases={frequency: 0.0}), 200, 2800)
@@ -87,7 +108,7 @@ def test_a_large_offset_costs_no_precision_even_at_the_ends():
     assert np.abs(plain - offset).max() < 1e-3
 
 
-@pytest.mark.parametrize("raw_rate", [2, 10, 10.001])
+@pytest.mark.parametrize("raw_rate", [2, 10, 10.001, 25, 100.01])
 def test_spans_made_apart_join_without_a_seam(raw_rate):
     """Days and jobs see only their own span and its margin, and their chunks fall elsewhere."""
     noise = np.random.default_rng(0).normal(size=round(9000 * raw_rate))
@@ -114,6 +135,17 @@ def test_a_glitch_stays_within_the_reach(raw_rate):
     beyond = np.abs(np.arange(len(found)) / RATE - 3000) > Passband.around(BAND, RATE).reach_s + 2
     assert found.argmax() == 3000 * RATE
     assert found[beyond].max() < 1e-6 * found.max()
+
+
+def test_the_decimator_looks_no_further_than_the_margin_allows():
+    for ratio in map(Fraction, [5, 6.25, 7.5, 12.5, 20, 100]):
+        spike = np.zeros(round(200 * ratio), np.float32)
+        spike[middle := len(spike) // 2] = 1
+        decimate = decimation.Decimator(ratio)
+        found = decimate(_FadedRecord(even_record(spike, 1), 1).copy_into, 0, 250)
+        assert np.abs(np.flatnonzero(found) * decimate.factor - middle).max() <= (
+            DECIMATOR_REACH * ratio
+        )
 
 
 def test_the_ends_of_a_record_fade_and_do_not_ring():

@@ -165,7 +165,7 @@ class SensorProcessor:
             for row, axis in enumerate(axes):
                 if present and not np.isnan(weights[row]).any():
                     parts = zip(weights[row].tolist(), present, strict=True)
-                    terms = [weight * samples for weight, (samples, _) in parts if weight]
+                    terms = [s if weight == 1 else weight * s for weight, (s, _) in parts if weight]
                     oriented[row, first:stop] = sum(terms[1:], terms[0])
                     made_any = True
                 elif axis in _NO_AXIS and whole and len(present) == len(motions):

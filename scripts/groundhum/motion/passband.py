@@ -9,6 +9,8 @@ from groundhum.tapers import cosine_ramp
 
 # The band's flat part ends here at the latest, as a share of Nyquist, to leave room for a ramp.
 HIGHEST_SHARE_OF_NYQUIST = 0.95
+# How many final samples the low-pass before the band-pass looks each way, at the most.
+DECIMATOR_REACH = 10
 
 
 @dataclass(frozen=True)
@@ -44,4 +46,5 @@ class Passband:
 def raw_margin(band: tuple[float, float], sampling_rate: float, max_gap: float) -> float:
     """The seconds of raw data, each side of a span, that can affect its ground motion."""
     passband = Passband.around(band, sampling_rate)
-    return 1.05 * passband.reach_s + passband.taper_s + max_gap
+    reach_s = 1.05 * passband.reach_s + DECIMATOR_REACH / sampling_rate
+    return reach_s + passband.taper_s + max_gap

@@ -1,7 +1,8 @@
 """Band-pass, response removal and resampling, fused into one finite filter.
 
 The filter is applied by overlap-save in chunks that fit the cache. That is an exact convolution,
-so chunks and days join with no seam, and a glitch reaches no further than `Passband.reach_s`.
+so chunks and days join with no seam, and a glitch reaches no further than `Passband.reach_s`
+and the few samples of the decimator that goes before it.
 """
 
 import math
@@ -9,9 +10,11 @@ from collections.abc import Callable
 from fractions import Fraction
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from groundhum.fourier import irfft, rfft, rows_at_once
+from groundhum.motion.decimation import decimator_for
 from groundhum.motion.passband import Passband
 from groundhum.motion.records import Record
 from groundhum.tapers import cosine_ramp
@@ -40,11 +43,12 @@ class Resampler:
     ) -> None:
         self.sampling_rate = sampling_rate
         self.passband = Passband.around(band, min(raw_rate, sampling_rate))
-        reach = Passband.around(band, sampling_rate).reach_s
-        # A step is the shortest time that is a whole number of samples at both rates.
+        self.reach = math.ceil(Passband.around(band, sampling_rate).reach_s * sampling_rate)
         ratio = Fraction(raw_rate / sampling_rate).limit_denominator(200)
-        self.raw_step, self.step = ratio.numerator, ratio.denominator
-        self.margin = math.ceil(reach * sampling_rate / self.step)
+        self.spacing, self.decimate = float(ratio), decimator_for(ratio)
+        # A step is the shortest time that is a whole number of thinned and of final samples.
+        self.thinned_step, self.step = (ratio / self.decimate.factor).as_integer_ratio()
+        self.margin = math.ceil(self.reach / self.step)
         self.chunk = 2 ** math.ceil(math.log2(max(8 * self.margin, 4096 / self.step, 16)))
         self.kernel = self._design(raw_rate, response)
 
@@ -54,7 +58,7 @@ class Resampler:
         duration = count / self.sampling_rate
         inner = record.knot_times - origin
         seconds = np.concatenate([[0, duration], inner[(inner > 0) & (inner < duration)]])
-        spacing = self.raw_step / self.step
+        spacing = self.spacing
         shifts = record.positions(origin, seconds) - seconds * self.sampling_rate * spacing
         if np.ptp(shifts) < STRAIGHT_ENOUGH * spacing:
             return self._filter(record, shifts[0], count, 1)
@@ -70,8 +74,9 @@ class Resampler:
 
     def _design(self, raw_rate: float, response: Response | None) -> NDArray[np.complex128]:
         """The filter on a chunk's frequencies, up to the lower of the two Nyquist frequencies."""
-        length = self.chunk * min(self.step, self.raw_step)
-        frequencies = np.arange(length // 2 + 1) * raw_rate / (self.chunk * self.raw_step)
+        length = self.chunk * min(self.step, self.thinned_step)
+        raw_length = self.chunk * self.thinned_step * self.decimate.factor
+        frequencies = np.arange(length // 2 + 1) * raw_rate / raw_length
         ideal = self.passband.gain(frequencies).astype(complex)
         if response is not None:
             passed = ideal != 0
@@ -80,34 +85,35 @@ class Resampler:
             limit = LARGEST_GAIN_ABOVE_BAND * np.abs(inverse[~above][-1])
             inverse[above] *= np.minimum(1, limit / np.abs(inverse[above]))
             ideal[passed] *= inverse
-        steps_from_zero = np.abs(np.fft.fftfreq(length)) * self.chunk
-        window = cosine_ramp(steps_from_zero, self.margin, self.margin / 2)
+        ideal /= self.decimate.gain(frequencies / raw_rate)
+        samples_from_zero = np.abs(np.fft.fftfreq(length)) * self.chunk * self.step
+        window = cosine_ramp(samples_from_zero, self.reach, self.reach / 2)
         impulse = np.fft.irfft(ideal, length) * window
         # Cutting the ringing short must not let a constant offset through.
-        bell = cosine_ramp(steps_from_zero, self.margin, 0)
+        bell = cosine_ramp(samples_from_zero, self.reach, 0)
         return np.fft.rfft(impulse - bell * impulse.sum() / bell.sum())
 
     def _filter(
         self, record: Record, position: float, count: int, oversampling: int
     ) -> NDArray[np.float32]:
         """`count` filtered values, evenly spaced from the raw sample `position` on."""
-        raw_length, step = self.chunk * self.raw_step, self.step * oversampling
-        whole = math.floor(position)
-        delay = np.exp(2j * np.pi * (position - whole) * np.arange(len(self.kernel)) / raw_length)
-        kernel = (self.kernel * delay * step / self.raw_step).astype(np.complex64)
+        length, step = self.chunk * self.thinned_step, self.step * oversampling
+        whole, raw_step = math.floor(position), self.thinned_step * self.decimate.factor
+        turns = (position - whole) * np.arange(len(self.kernel)) / (self.chunk * raw_step)
+        kernel = self.kernel * np.exp(2j * np.pi * turns) * step / self.thinned_step
+        kernel = kernel.astype(np.complex64)
         hop = self.chunk - 2 * self.margin
         chunks = -(-count // (hop * step))
         motion = np.empty((chunks, hop * step), np.float32)
-        faded = _FadedRecord(record, self.passband.taper_s)
-        together = max(4, rows_at_once(raw_length))
-        rows = np.empty((min(chunks, together), raw_length), np.float32)
-        for first in range(0, chunks, len(rows)):
-            batch = rows[: chunks - first]
-            for chunk, row in enumerate(batch, first):
-                faded.copy_into(row, whole + (chunk * hop - self.margin) * self.raw_step)
-            spectra = rfft(batch, bins=slice(len(kernel)))
-            filtered = irfft(spectra * kernel, self.chunk * step)
-            motion[first : first + len(batch)] = filtered[:, self.margin * step :][:, : hop * step]
+        source = _FadedRecord(record, self.passband.taper_s).copy_into
+        together = max(4, rows_at_once(length))
+        for first in range(0, chunks, together):
+            batch = motion[first : first + together]
+            begin, steps = first * hop - self.margin, len(batch) * hop + 2 * self.margin
+            thinned = self.decimate(source, whole + begin * raw_step, steps * self.thinned_step)
+            rows = sliding_window_view(thinned, length)[:: hop * self.thinned_step]
+            filtered = irfft(rfft(rows, bins=slice(len(kernel))) * kernel, self.chunk * step)
+            batch[:] = filtered[:, self.margin * step :][:, : hop * step]
         return motion.ravel()[:count]
 
 
