@@ -85,10 +85,10 @@ def whole_run(archive, target, turns=1):
     print(f"  their correlations agree, with a coefficient of at least {min(agreement):.3f}")
     verdict(f"whole run, {label}: times faster", theirs.cpu_s / ours.cpu_s, target)
     verdict(f"whole run, {label}: times less memory", theirs.peak_mb / ours.peak_mb, 1)
-    return ours, theirs
+    return runs
 
 
-def beside_noisepy(archive, ours, stack):
+def beside_noisepy(archive, our_seconds, stack):
     print(f"\n{archive.stations} stations at {archive.rate} Hz")
     if not (python := python_3_10()):
         print("  NoisePy is left out, as there is no Python 3.10")
@@ -100,7 +100,7 @@ def beside_noisepy(archive, ours, stack):
     agreement = likeness(stack, np.load(folder / "pair.npy"), slack=1)
     assert agreement > 0.9, f"the correlations disagree: {agreement}"
     print(
-        f"  NoisePy   {theirs}: {theirs.cpu_s / ours.cpu_s:.1f} times ours, alike: {agreement:.2f}"
+        f"  NoisePy   {theirs}: {theirs.cpu_s / our_seconds:.1f} times ours, alike: {agreement:.2f}"
     )
 
 
@@ -135,13 +135,22 @@ def further_pair_days(archive, one_day, theirs):
     return per_pair
 
 
-def further_station_days(archive, one_day, ours, theirs, per_pair):
-    """MSNoise is let off its further pairs, and groundhum is not."""
+def median_seconds(turns):
+    return np.median([[usage.cpu_s for usage in turn] for turn in turns], axis=0)
+
+
+def further_station_days(archive, one_day, one_day_turns, per_pair):
+    """MSNoise is let off its further pairs, and groundhum is not. Each time is a median."""
     few, pairs = 4, archive.stations * (archive.stations - 1) // 2
-    theirs = theirs.cpu_s - msnoise(one_day, few).cpu_s - per_pair * (pairs - few * (few - 1) // 2)
+    turns = [
+        (msnoise(one_day, few), groundhum(fresh("groundhum"), config(archive, archive.days)))
+        for _ in range(3)
+    ]
+    fewer, longer = median_seconds(turns)
+    ours, theirs = median_seconds(one_day_turns)
+    theirs -= fewer + per_pair * (pairs - few * (few - 1) // 2)
     theirs /= archive.stations - few
-    longer = groundhum(fresh("groundhum"), config(archive, archive.days))
-    ours = (longer.cpu_s - ours.cpu_s) / archive.stations / (archive.days - 1)
+    ours = (longer - ours) / archive.stations / (archive.days - 1)
     print(
         f"\nA further station-day at 100 Hz\n  MSNoise   {theirs:.3f} s\n  groundhum {ours:.3f} s"
     )
@@ -156,9 +165,9 @@ def main():
     at_100_hz = whole_run(fast_day, 4, turns=3)
     last = f"XX.{fast.name(fast.stations - 1)}"
     stack = Results(WORK / "groundhum" / "results").stack("XX.S0000", last)
-    per_pair = further_pair_days(many.written(), many_day, whole_run(many_day, 10)[1])
-    further_station_days(fast.written(), fast_day, *at_100_hz, per_pair)
-    beside_noisepy(fast_day, at_100_hz[0], stack)
+    per_pair = further_pair_days(many.written(), many_day, whole_run(many_day, 10)[0][1])
+    further_station_days(fast.written(), fast_day, at_100_hz, per_pair)
+    beside_noisepy(fast_day, median_seconds(at_100_hz)[0], stack)
 
 
 if __name__ == "__main__":

@@ -71,10 +71,10 @@ def side_by_side(copies):
 def main():
     fresh("scaling")
     # Small runs come before and after the large one, as the machine's speed drifts.
-    runs = [run(32, days, days_per_block=4) for days in (4, 4, 40, 4, 4)]
+    runs = [run(64, days, days_per_block=4) for days in (4, 4, 40, 4, 4)]
     long = runs.pop(2)
     compare("days", runs, long, 10, 10)
-    both, _ = run(32, 40, cores=2, days_per_block=4)
+    both, _ = run(64, 40, cores=2, days_per_block=4)
     verdict("throughput of two cores over one", long[0].wall_s / both.wall_s, 1.7)
     alone, together = (side_by_side(copies) for copies in (1, 2))
     print(f"  two unrelated processes of plain FFTs gain {2 * alone / together:.2f} here")

@@ -97,7 +97,7 @@ def _motion_jobs(work: Workload) -> Iterator[PlannedJob]:
         )
     raw = (work.plan.raw_rate or UNKNOWN_RAW_RATE) / work.rate
     for cell in work.cells():
-        seconds = cell.samples * (raw * 1.2e-8 + 1e-8)
+        seconds = cell.samples * (raw * 8e-9 + 2.5e-8)
         yield PlannedJob(
             "ground_motion",
             cell.wildcards,

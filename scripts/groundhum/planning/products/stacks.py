@@ -161,7 +161,7 @@ def _station_jobs(work: Workload) -> Iterator[PlannedJob]:
             yield PlannedJob(
                 "whiten_windows",
                 cell.wildcards,
-                samples * 3e-8,
+                samples * 2.3e-8,
                 48 * day,
                 disk,
                 2,
