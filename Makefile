@@ -73,7 +73,7 @@ benchmark: $(INSTALLED) ## Time groundhum beside MSNoise and NoisePy, then its s
 	$(BENCHMARK).scaling
 	$(BENCHMARK).kernels
 
-benchmark-large: $(INSTALLED) ## Plan the two large examples, and run 1,000 stations, a gather and a map
+benchmark-large: $(INSTALLED) ## Plan the three examples, and run 1,000 stations, a gather and a map
 	$(BENCHMARK).planning
 	$(BENCHMARK).large_array
 	$(BENCHMARK).large_gather

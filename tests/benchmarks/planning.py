@@ -1,4 +1,4 @@
-"""Dry runs of the two large examples, and the start-up of a cluster job, at their real size."""
+"""Dry runs of the three examples, and the start-up of a cluster job, at their real size."""
 
 import re
 
@@ -44,5 +44,6 @@ def job_start_up(folder):
 
 
 if __name__ == "__main__":
+    dry_run("linear")
     dry_run("continental")
     job_start_up(dry_run("nodal"))
