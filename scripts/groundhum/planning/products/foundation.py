@@ -24,7 +24,7 @@ MOST_THREADS = 4
 
 class Foundation(Product):
     name = "foundation"
-    stages: ClassVar = {"simulation": 1, "index": 1, "instruments": 1, "motion": 1}
+    stages: ClassVar = {"simulation": 1, "index": 1, "instruments": 1, "motion": 2}
     needs_waveforms = False
 
     def problems(self, config: Config, facts: ArrayFacts | None) -> Iterator[str]:
