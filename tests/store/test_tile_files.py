@@ -42,6 +42,7 @@ def assert_whole(tile):
     windows = (held * WINDOWS).reshape(-1, 6).T
     assert tile.rows.distance_m.tolist() == list(range(6))
     assert tile.times.tolist() == list(range(10))
+    assert tile.total_windows().tolist() == windows.sum(axis=1).tolist()
     for rows in (slice(first, stop) for first in range(7) for stop in range(first, 7)):
         np.testing.assert_array_equal(tile.correlations(rows), values[rows])
         np.testing.assert_array_equal(tile.windows(rows), windows[rows])

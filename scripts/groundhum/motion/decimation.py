@@ -11,6 +11,7 @@ from fractions import Fraction
 from functools import lru_cache
 
 import numpy as np
+from ducc0.fft import good_size
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
@@ -70,8 +71,8 @@ def decimator_for(ratio: Fraction) -> Decimator:
 
 def _largest_factor(limit: Fraction) -> int:
     """With no prime over 5, since it enters the length of a transform."""
-    smooth = (n for n in range(math.floor(limit), LEAST_FACTOR - 1, -1) if 30**20 % n == 0)
-    return next(smooth, 1)
+    candidates = range(math.floor(limit), LEAST_FACTOR - 1, -1)
+    return next((factor for factor in candidates if good_size(factor, True) == factor), 1)
 
 
 def _low_pass(ratio: float, factor: int) -> NDArray[np.float64]:

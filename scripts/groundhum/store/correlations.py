@@ -118,11 +118,11 @@ class TileFiles:
             self.lags = LagAxis(float(first["lag"].attrs["sampling_rate"]), len(first["lag"]) // 2)
             stations, components = hdf5.stations_of(first), hdf5.texts_of(first, "components")
             self._blocks: list[_Block] = []
-            for path in paths:
+            self._add(first, stations, components)
+            for path in paths[1:]:
                 with hdf5.open_file(path) as file:
                     hdf5.common_settings([first, file])
-                    columns = (file["pairs"][name][()] for name in _COLUMNS)
-                    self._add(file, Rows(stations, components, *columns))
+                    self._add(file, stations, components)
         self.times = np.concatenate([block.times for block in self._blocks])
         self._keys = self.rows.keys
 
@@ -151,7 +151,17 @@ class TileFiles:
         """(rows, times)."""
         return self._gather("windows", rows or slice(0, len(self.rows)), np.zeros((), np.int32))
 
-    def _add(self, file: h5py.File, rows: Rows) -> None:
+    def total_windows(self) -> NDArray[np.int32]:
+        """(rows,), over all times. Only one block's counts are held at once."""
+        totals = np.zeros(len(self.rows), np.int32)
+        for block in self._blocks:
+            counts = np.empty((len(block.times), len(block.keys)), np.int32)
+            block.reader.read_into(counts, "windows", 0)
+            totals[self._keys.searchsorted(block.keys)] += counts.sum(axis=0, dtype=np.int32)
+        return totals
+
+    def _add(self, file: h5py.File, stations: Stations, components: list[str]) -> None:
+        rows = Rows(stations, components, *(file["pairs"][name][()] for name in _COLUMNS))
         keys = rows.keys
         if not self._blocks:
             self.rows = rows
@@ -159,7 +169,7 @@ class TileFiles:
             keys = self._blocks[-1].keys  # most blocks hold the same rows, and share one list
         else:
             both = ([getattr(own, name) for own in (self.rows, rows)] for name in _COLUMNS)
-            every = Rows(rows.stations, rows.components, *map(np.concatenate, both))
+            every = Rows(stations, components, *map(np.concatenate, both))
             self.rows = every[np.unique(every.keys, return_index=True)[1]]
         reader = RowReader(file, "correlation", "windows")
         self._blocks.append(_Block(file["time"][()], keys, reader))
