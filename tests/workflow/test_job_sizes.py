@@ -85,7 +85,7 @@ def test_every_hdf5_file_describes_itself(whole):
     assert len(paths) > 8
     for path in paths:
         with h5py.File(path) as file:
-            assert file.attrs["format_version"] == 1 and file.attrs["groundhum_version"]
+            assert file.attrs["format_version"] == 2 and file.attrs["groundhum_version"]
             assert json.loads(file.attrs["settings"])
     with h5py.File(next(whole.folder.glob("stacks/*"))) as file:
         assert all(file[name].attrs["units"] for name in ("lag", "time", "correlation", "windows"))

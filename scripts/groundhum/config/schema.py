@@ -9,11 +9,12 @@ from groundhum.config.sections.arrays import Beams, Design, Spac
 from groundhum.config.sections.clock import Clock
 from groundhum.config.sections.correlation import Correlation
 from groundhum.config.sections.data import Data, Preprocess, Simulation
-from groundhum.config.sections.imaging import Dispersion, Tomography
+from groundhum.config.sections.dispersion import Dispersion
 from groundhum.config.sections.interference import Interference
 from groundhum.config.sections.jobs import Jobs, Limits
 from groundhum.config.sections.monitoring import Convergence, Dvv
 from groundhum.config.sections.noise import Psd, Quality, Stationarity
+from groundhum.config.sections.tomography import Tomography
 from groundhum.config.values import (
     ONE_OR_MORE,
     Seasons,

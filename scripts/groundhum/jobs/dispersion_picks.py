@@ -11,7 +11,8 @@ from groundhum.imaging.ftan import FtanSettings, Picks, Side, read_side
 from groundhum.imaging.mean_curve import MeanCurve
 from groundhum.imaging.phase import NEAR_FIELD, phase_velocities
 from groundhum.imaging.reasons import Reason
-from groundhum.interference.avoidance import REASON_OF, Avoidance, SourceArrivals
+from groundhum.interference.avoidance import REASON_OF
+from groundhum.jobs.pick_avoidance import PickAvoidance
 from groundhum.store.correlations import Rows
 from groundhum.store.sources import Sources
 
@@ -48,8 +49,8 @@ class Picker:
         cleaned: bool,
     ) -> None:
         self._ftan, self._kinds, self._sides = ftan_settings(settings), settings["kinds"], sides
-        self._curve, self._sources, self._cleaned = curve, sources, cleaned
-        self._frequencies = np.array(settings["frequencies"])
+        self._curve = curve
+        self._avoidance = PickAvoidance(self._ftan, sides, curve, sources, cleaned)
         windowed = sources and curve.exists and sides != ["folded"]
         self._expected = partial(curve.at, "group_m_s") if windowed else None
 
@@ -58,7 +59,7 @@ class Picker:
             read_side(stacks, sampling_rate, rows.distance_m, side, self._ftan, self._expected)
             for side in self._sides
         ]
-        verdicts = self._avoidance(rows, [group for group, _ in found])
+        verdicts = self._avoidance.judge(rows, stacks, sampling_rate, [group for group, _ in found])
         terms = np.array([NEAR_FIELD.get(name, np.nan) for name in rows.components])[rows.component]
         for side, (group, ridge), verdict in zip(self._sides, found, verdicts, strict=True):
             for kind in self._kinds:
@@ -69,22 +70,3 @@ class Picker:
                     )
                 reason = np.where(picks.reason == Reason.FIT, REASON_OF[verdict], picks.reason)
                 yield Measured(side, kind, replace(picks, reason=reason), verdict)
-
-    def _avoidance(self, rows: Rows, groups: list[Picks]) -> np.ndarray:
-        """(sides, pairs, frequencies)."""
-        times_s = np.array([rows.distance_m[:, None] / group.velocity_m_s for group in groups])
-        if not self._sources:
-            return np.full(times_s.shape, Avoidance.NO_SOURCE)
-        pairs, frequencies = self._sources.pairs(rows), self._frequencies
-        if self._cleaned:
-            unplaced = np.isnan(pairs.offsets_m).any(axis=1, keepdims=True)
-            verdicts = np.where(unplaced, Avoidance.UNKNOWN, Avoidance.REMOVED)
-            return np.broadcast_to(verdicts, times_s.shape)
-        group_m_s = self._curve.at("group_m_s", frequencies)
-        if not self._curve.exists:
-            group_m_s = 1 / self._sources.medium.group_slowness(frequencies)
-        ratios = self._sources.ratios(pairs)
-        arrivals = SourceArrivals(pairs, ratios, frequencies, group_m_s, self._ftan.alpha)
-        if self._sides == ["folded"]:
-            return arrivals.judge_folded(times_s[0])[None]
-        return arrivals.judge_sides(times_s, np.array([g.reason == Reason.FIT for g in groups]))

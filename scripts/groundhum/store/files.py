@@ -11,7 +11,7 @@ from typing import Any
 
 from groundhum.errors import GroundhumError
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 @contextmanager

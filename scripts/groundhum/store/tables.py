@@ -15,11 +15,14 @@ from numpy.typing import ArrayLike
 from groundhum.store.arrays import from_texts, from_values
 from groundhum.store.columns import COLUMNS
 from groundhum.store.files import FORMAT_VERSION, check_format, whole_file
+from groundhum.store.migration import upgraded
 from groundhum.version import __version__
 
 # A job is given few cores, and reading is never its slow part. Files are opened without
 # pre_buffer, which would read in a thread of its own.
 pa.set_io_thread_count(1)
+
+ROWS_AT_ONCE = 2**18
 
 _TYPES = {
     "text": pa.string(),
@@ -49,7 +52,7 @@ def create_table(
     """Yields a function that appends rows, given by column.
 
     Columns broadcast against each other and are then flattened. Times are datetime64, or seconds
-    since 1970.
+    since 1970. Where `selected` is left out, it is true for the rows with an empty `reason`.
     """
     metadata = {
         "format_version": str(FORMAT_VERSION),
@@ -67,7 +70,8 @@ def write_table(
     """Write a small table from its rows."""
     with create_table(path, table, settings) as append:
         if rows:
-            append(**{name: [row[name] for row in rows] for name in COLUMNS[table]})
+            names = [name for name in COLUMNS[table] if name != "selected" or name in rows[0]]
+            append(**{name: [row[name] for row in rows] for name in names})
 
 
 def read_table(
@@ -78,8 +82,12 @@ def read_table(
 
     with pq.ParquetFile(path, pre_buffer=False) as file:
         check_format(path, int(file.schema_arrow.metadata[b"format_version"]))
-        names = list(columns or file.schema_arrow.names)
-        table = file.read(list(dict.fromkeys([*names, *(where or {})])), use_threads=False)
+        if today := _if_outdated(path, file):
+            table = upgraded(file.read(use_threads=False), today)
+            names = list(columns or table.column_names)
+        else:
+            names = list(columns or file.schema_arrow.names)
+            table = file.read(list(dict.fromkeys([*names, *(where or {})])), use_threads=False)
     for name, wanted in (where or {}).items():
         values = pa.array(wanted if isinstance(wanted, list) else [wanted]).cast(table[name].type)
         table = table.filter(pc.is_in(table[name], values))
@@ -95,14 +103,34 @@ def read_columns(path: Path | str, **where: Any) -> dict[str, np.ndarray]:
 def read_batches(path: Path | str, columns: Sequence[str]) -> Iterator[pa.RecordBatch]:
     """The rows of one file, a bounded number at a time."""
     with pq.ParquetFile(path, pre_buffer=False) as file:
-        yield from file.iter_batches(2**18, columns=list(columns), use_threads=False)
+        if today := _if_outdated(path, file):
+            for batch in file.iter_batches(ROWS_AT_ONCE, use_threads=False):
+                table = upgraded(pa.Table.from_batches([batch]), today)
+                yield from table.select(list(columns)).to_batches()
+        else:
+            yield from file.iter_batches(ROWS_AT_ONCE, columns=list(columns), use_threads=False)
 
 
 def count_rows(path: Path | str) -> int:
     return int(pq.read_metadata(path).num_rows)
 
 
+def _if_outdated(path: Path | str, file: pq.ParquetFile) -> pa.Schema | None:
+    """Today's schema, for a file of an earlier format. Its path says which table it holds."""
+    if int(file.schema_arrow.metadata[b"format_version"]) == FORMAT_VERSION:
+        return None
+    name = Path(path).stem if Path(path).stem in COLUMNS else Path(path).parent.name
+    return schema_of(name) if name in COLUMNS else None
+
+
+def _is_empty(reason: Any) -> np.ndarray:
+    codes, texts = _as_array(reason, pa.string())
+    return np.array([not text for text in texts or ()], bool)[codes]
+
+
 def _to_arrow(columns: Mapping[str, Any], schema: pa.Schema) -> pa.Table:
+    if "selected" in schema.names and "selected" not in columns:
+        columns = {**columns, "selected": _is_empty(columns["reason"])}
     assert set(columns) == set(schema.names), set(columns) ^ set(schema.names)
     values = {name: _as_array(column, schema.field(name).type) for name, column in columns.items()}
     shape = np.broadcast_shapes((1,), *(np.shape(array) for array, _ in values.values()))

@@ -4,17 +4,19 @@ from groundhum.store.columns import (
     accounts,
     arrays,
     clock,
-    imaging,
+    dispersion,
     interference,
     monitoring,
     noise,
+    tomography,
 )
 
 _TABLES = {
     **accounts.TABLES,
     **arrays.TABLES,
     **clock.TABLES,
-    **imaging.TABLES,
+    **dispersion.TABLES,
+    **tomography.TABLES,
     **interference.TABLES,
     **monitoring.TABLES,
     **noise.TABLES,

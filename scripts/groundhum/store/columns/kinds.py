@@ -41,3 +41,5 @@ BAND = number("band_min_hz", "band_max_hz")
 CODA = number("coda_start_s", "coda_end_s")
 PLACE = number("latitude", "longitude", "x_m", "y_m")
 REASON = text("reason")
+# Every table of measurements has these. A row is selected when no reason speaks against it.
+VERDICT = flag("selected") | REASON
