@@ -5,6 +5,7 @@ rule measure_quality:
     """How much each day's correlations resemble those of the other days."""
     input:
         correlations=wire.correlations,
+        checks=wire.checks,
     output:
         sums=path(layout.QUALITY_SUMS),
     log:

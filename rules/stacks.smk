@@ -2,6 +2,7 @@ rule stack_tile:
     """Stack a tile's correlations over all blocks."""
     input:
         correlations=wire.correlations,
+        checks=wire.checks,
     output:
         stacks=path(layout.STACKS),
     log:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from groundhum.correlation.stacking import stack
+from groundhum.jobs.checked_tile import CheckedTile
 from groundhum.jobs.running import Job, run, with_progress
 from groundhum.monitoring.coda import CodaFilter
 from groundhum.noise.daily import Floats, days_of, likeness_to_other_days
@@ -15,7 +16,7 @@ from groundhum.times import DAY
 
 
 def main(job: Job) -> None:
-    tile, settings = TileFiles(job.input.correlations), job.params.settings
+    tile, settings = CheckedTile(job.input.correlations, job.input.checks), job.params.settings
     start, end = settings["span"]
     days = np.arange(start, end, DAY)
     shape = len(tile.rows.stations), len(days)

@@ -1,12 +1,13 @@
 """Stack one tile's correlations over all blocks."""
 
 from groundhum.correlation.stacking import stack
+from groundhum.jobs.checked_tile import CheckedTile
 from groundhum.jobs.running import Job, run, with_progress
-from groundhum.store.correlations import TileFiles, create_correlations
+from groundhum.store.correlations import create_correlations
 
 
 def main(job: Job) -> None:
-    tile, settings = TileFiles(job.input.correlations), job.params.settings
+    tile, settings = CheckedTile(job.input.correlations, job.input.checks), job.params.settings
     totals, lineage = tile.total_windows()[None], tile.settings | {"stack": settings}
     with create_correlations(
         job.output.stacks, tile.rows, tile.lags, list(tile.times[:1]), totals, tile.units, lineage

@@ -14,6 +14,7 @@ SCIENCE = {
     "interference",
     "simulation",
     "arrays",
+    "checks",
 }
 LAYERS = [
     {"errors", "version", "times", "timeline", "geometry", "fourier", "tapers", "losses"},

@@ -47,7 +47,11 @@ def modelled(path, planted, days=90, per_day=1):
     settings |= {"drivers": str(path / "drivers.csv"), "validation_share": 0.3}
     params, sums = Names(settings=settings, of_pairs=True), path / "sums.h5"
     measure_quality.main(
-        Names(input=Names(correlations=[path / "c.h5"]), output=Names(sums=sums), params=params)
+        Names(
+            input=Names(correlations=[path / "c.h5"], checks=[]),
+            output=Names(sums=sums),
+            params=params,
+        )
     )
     stored = Names(
         sums=[sums], psd=[path / f"psd/g0/{BLOCK}.h5"], stationarity=[path / "stationarity/g0.h5"]

@@ -26,8 +26,8 @@ class Stacks(Product):
     stages: ClassVar = {
         "windows": 2,
         "correlation": 1,
-        "autocorrelation": 1,
-        "stack": 1,
+        "autocorrelation": 2,
+        "stack": 2,
         "import": 1,
     }
     by_default = True
@@ -68,7 +68,8 @@ class Stacks(Product):
     def autocorrelation_settings(self, config: Config) -> Settings:
         components = at_one_station(config.correlation.components)
         period = period_of(config.correlation.keep)
-        return _screening(config) | {"components": components, "period_s": period}
+        own = {key: v for key, v in pick(config.correlation).items() if key.startswith("auto_")}
+        return _screening(config) | own | {"components": components, "period_s": period}
 
     def stack_settings(self, config: Config) -> Settings:
         return {"method": config.correlation.stack}

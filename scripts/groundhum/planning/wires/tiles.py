@@ -18,6 +18,9 @@ class TileWires(Paths):
     def correlations(self, job: Wildcards) -> list[str]:
         return self.plan.by_block(layout.CORRELATIONS, tile=job.tile)
 
+    def checks(self, _: Wildcards) -> list[str]:
+        return []
+
     def import_list(self, job: Wildcards) -> str:
         return self.path(layout.IMPORT_LIST, tile=job.tile)
 

@@ -1,0 +1,1 @@
+"""What the correlations themselves reveal of the stations: faults, and their corrections."""

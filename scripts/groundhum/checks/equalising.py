@@ -1,0 +1,24 @@
+"""Giving every lag of a correlation an equal say, so that no one arrival decides a check."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+# Lags this much weaker than a trace's mean hold rounding or padding, and are not raised further.
+LEAST_POWER_SHARE = 1e-5
+
+
+def local_power(traces: NDArray[Any], samples: float) -> NDArray[np.float64]:
+    """The mean square of traces (..., lags), under a triangle about `samples` wide."""
+    power, width = np.abs(traces).astype(float) ** 2, max(round(samples), 1) | 1
+    for _ in range(2):
+        padding = [(0, 0)] * (power.ndim - 1) + [(width // 2 + 1, width // 2)]
+        total = np.cumsum(np.pad(power, padding, "reflect"), axis=-1)
+        power = (total[..., width:] - total[..., :-width]) / width
+    return np.asarray(power + LEAST_POWER_SHARE * power.mean(axis=-1, keepdims=True) + 1e-300)
+
+
+def equalised(traces: NDArray[Any], samples: float) -> NDArray[Any]:
+    """Automatic gain control: each trace over its own running rms. It commutes with a shift."""
+    return np.asarray(traces / np.sqrt(local_power(traces, samples)))
