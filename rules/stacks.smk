@@ -1,5 +1,5 @@
 rule stack_tile:
-    """Stack a tile's correlations over all blocks."""
+    """Stack a tile's correlations over all blocks, with the corrections of the checks."""
     input:
         correlations=wire.correlations,
         checks=wire.checks,
@@ -9,8 +9,6 @@ rule stack_tile:
         wire.log("stack_tile", "tile"),
     benchmark:
         wire.benchmark("stack_tile", "tile")
-    wildcard_constraints:
-        tile=r"g\d+-(g\d+|auto)",
     conda:
         "../envs/spectra.yaml"
     threads: size.threads
@@ -26,7 +24,7 @@ rule stack_tile:
 rule import_stacks:
     """Store SAC stacks that were made elsewhere as a tile."""
     output:
-        stacks=path(layout.STACKS),
+        stacks=path(layout.IMPORTED),
     log:
         wire.log("import_stacks", "tile"),
     benchmark:

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from groundhum.correlation.components import seen_from_b
 from groundhum.errors import GroundhumError
+from groundhum.jobs.checked_tile import CheckedTile
 from groundhum.store import layout
 from groundhum.store.correlations import TileFiles
 from groundhum.store.files import read_json
@@ -151,12 +152,18 @@ class Results:
         return frame
 
     def daily(self, a: str, b: str, component: str = "ZZ") -> pd.DataFrame:
-        """The correlation of each day, or each kept span, as time by lag. NaN with no windows."""
+        """The correlation of each day, or each kept span, as time by lag. NaN with no windows.
+
+        They are as they were made. `moving` with `days=1` has the checks' corrections.
+        """
         return self.moving(a, b, component, days=None)
 
     def moving(self, a: str, b: str, component: str = "ZZ", days: float | None = 5) -> pd.DataFrame:
-        """Stacks of `days`, weighted by their windows, each at the start of its middle day."""
-        tile, row, values = self._find("correlations", a, b, component)
+        """Stacks of `days`, weighted by their windows, each at the start of its middle day.
+
+        Like the total stacks, they have the corrections of the checks.
+        """
+        tile, row, values = self._find("checked" if days else "correlations", a, b, component)
         if days:
             # Stacking brings scipy, which a plain read should not wait for.
             from groundhum.correlation.stacking import moving_stack
@@ -293,7 +300,10 @@ class Results:
             return TileFiles(self._paths(layout.CLEANED, tile=tile))
         if self.settings["correlation"]["keep"] == "total" or not self._manifest["blocks"]:
             raise NotInResults("Only total stacks were kept. See correlation.keep.")
-        return TileFiles(self._paths(layout.CORRELATIONS, tile=tile))
+        paths = self._paths(layout.CORRELATIONS, tile=tile)
+        if kind == "checked" and "checks" in self.tables:
+            return CheckedTile(paths, self._paths(layout.CORRECTIONS))
+        return TileFiles(paths)
 
     def _find(
         self, kind: str, a: str, b: str, component: str

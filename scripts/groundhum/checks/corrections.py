@@ -14,13 +14,13 @@ from groundhum.fourier import fast_length, irfft, rfft
 class Corrections:
     """Arrays (stations, spans). With one span, they hold for all time.
 
-    `offset_s` is positive for a clock that runs ahead. `reversed` concerns the axis that was
-    checked, and `rewired` marks where that differs from the reference, which leaves the station's
-    other axes in doubt.
+    `offset_s` is positive for a clock that runs ahead. `reversed` concerns the `axes` that were
+    checked, and `rewired` marks where their polarity differs from that in the reference, which
+    leaves the station's other axes in doubt.
     """
 
     names: list[str]
-    axis: str
+    axes: str
     offset_s: NDArray[np.float64]
     reversed: NDArray[np.bool_]
     rewired: NDArray[np.bool_]
@@ -28,9 +28,14 @@ class Corrections:
     lines: list[Line] = field(default_factory=list)
 
     @classmethod
-    def none(cls, names: list[str], axis: str, spans: int) -> "Corrections":
+    def none(cls, names: list[str], axes: str, spans: int) -> "Corrections":
         shape = len(names), spans
-        return cls(names, axis, np.zeros(shape), *np.zeros((3, *shape), bool))
+        return cls(names, axes, np.zeros(shape), *np.zeros((3, *shape), bool))
+
+
+def axes_checked_by(component: str) -> str:
+    """The axes whose polarity a component shows. R and T reverse when both horizontals do."""
+    return {"ZZ": "Z", "NN": "N", "EE": "E", "RR": "NERT", "TT": "NERT"}.get(component, "")
 
 
 def advanced(traces: NDArray[Any], samples: NDArray[np.float64]) -> NDArray[Any]:

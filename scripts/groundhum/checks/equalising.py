@@ -9,13 +9,19 @@ from numpy.typing import NDArray
 LEAST_POWER_SHARE = 1e-5
 
 
-def local_power(traces: NDArray[Any], samples: float) -> NDArray[np.float64]:
-    """The mean square of traces (..., lags), under a triangle about `samples` wide."""
-    power, width = np.abs(traces).astype(float) ** 2, max(round(samples), 1) | 1
+def smoothed(values: NDArray[Any], samples: float) -> NDArray[np.float64]:
+    """The running mean along the last axis, under a triangle about `samples` wide."""
+    means, width = np.asarray(values, float), max(round(samples), 1) | 1
+    padding = [(0, 0)] * (means.ndim - 1) + [(width // 2 + 1, width // 2)]
     for _ in range(2):
-        padding = [(0, 0)] * (power.ndim - 1) + [(width // 2 + 1, width // 2)]
-        total = np.cumsum(np.pad(power, padding, "reflect"), axis=-1)
-        power = (total[..., width:] - total[..., :-width]) / width
+        total = np.cumsum(np.pad(means, padding, "reflect"), axis=-1)
+        means = (total[..., width:] - total[..., :-width]) / width
+    return means
+
+
+def local_power(traces: NDArray[Any], samples: float) -> NDArray[np.float64]:
+    """The running mean square of traces (..., lags). It is never zero."""
+    power = smoothed(np.abs(traces).astype(float) ** 2, samples)
     return np.asarray(power + LEAST_POWER_SHARE * power.mean(axis=-1, keepdims=True) + 1e-300)
 
 

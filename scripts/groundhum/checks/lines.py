@@ -6,7 +6,8 @@ makes one. Once a trace is equalised, the spectrum of its coda is speckle about 
 an exponential distribution of power, and a line stands far over that.
 """
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -84,7 +85,7 @@ class LineSearch:
         covered = self._covered(ratio, (surprise >= FOLLOWING_SURPRISE) & reach)
         return [
             line
-            for low, high in true_runs(covered.any(axis=0))
+            for low, high in true_runs(np.asarray(covered.any(axis=0)))
             for line in self._follow(station, covered[:, low:high], ratio[:, low:high], low)
         ]
 
@@ -116,17 +117,30 @@ class LineSearch:
         """One line through time: as one band if it is steady, and else span by span."""
 
         def line(first: int, stop: int, low: int, high: int) -> Line:
-            edges = self.frequencies[[first_bin + low, first_bin + high - 1]].tolist()
+            low_hz, high_hz = self.frequencies[[first_bin + low, first_bin + high - 1]].tolist()
             peak_db = 10 * np.log10(ratio[first:stop, low:high].max())
-            return Line(station, int(first), int(stop), *edges, float(peak_db))
+            return Line(station, int(first), int(stop), low_hz, high_hz, float(peak_db))
 
-        spans = np.flatnonzero(covered.any(axis=1))
+        spans = np.flatnonzero(covered.any(axis=1)).tolist()
         if covered.shape[1] <= STEADY_WIDTHS * np.median(covered[spans].sum(axis=1)):
             return [line(spans[0], spans[-1] + 1, 0, covered.shape[1])]
         return [line(span, span + 1, *run) for span in spans for run in true_runs(covered[span])]
 
 
-def merged(bands: Sequence[tuple[float, float]]) -> tuple[tuple[float, float], ...]:
+def subtract_lines(traces: NDArray[Any], rate: float, lines: Iterable[Line]) -> None:
+    """Take the lines out of one pair's traces (spans, lags), in place. NaN spans stay so."""
+    bands_by_span, spans_by_bands = defaultdict(list), defaultdict(list)
+    for line in lines:
+        for span in range(line.first, min(line.stop, len(traces))):
+            bands_by_span[span].append((line.low_hz, line.high_hz))
+    for span, bands in bands_by_span.items():
+        if not np.isnan(traces[span, 0]):
+            spans_by_bands[_merged(bands)].append(span)
+    for joined, alike in spans_by_bands.items():
+        traces[alike] = _without(traces[alike], rate, joined)
+
+
+def _merged(bands: Sequence[tuple[float, float]]) -> tuple[tuple[float, float], ...]:
     """The same frequencies, as rising bands that do not overlap."""
     joined: list[tuple[float, float]] = []
     for low, high in sorted(bands):
@@ -137,7 +151,7 @@ def merged(bands: Sequence[tuple[float, float]]) -> tuple[tuple[float, float], .
     return tuple(joined)
 
 
-def without_lines(
+def _without(
     traces: NDArray[Any], rate: float, bands: tuple[tuple[float, float], ...]
 ) -> NDArray[Any]:
     """One pair's traces (spans, lags), less the sinusoids within `bands` (Hz) that fit them best.

@@ -6,6 +6,7 @@ from pydantic import Field
 
 from groundhum.config.section import Section, adaptive, key
 from groundhum.config.sections.arrays import Beams, Design, Spac
+from groundhum.config.sections.checks import Checks
 from groundhum.config.sections.clock import Clock
 from groundhum.config.sections.correlation import Correlation
 from groundhum.config.sections.data import Data, Preprocess, Simulation
@@ -53,6 +54,7 @@ class Config(Section):
     psd: Psd = Field(default_factory=Psd)
     stationarity: Stationarity = Field(default_factory=Stationarity)
     correlation: Correlation = Field(default_factory=Correlation)
+    checks: Checks = Field(default_factory=Checks)
     dispersion: Dispersion = Field(default_factory=Dispersion)
     convergence: Convergence = Field(default_factory=Convergence)
     dvv: Dvv = Field(default_factory=Dvv)

@@ -76,6 +76,8 @@ def _read(tile: TileFiles, chosen: slice) -> Iterator[SacStack]:
     rows, names = tile.rows[chosen], tile.rows.stations.names
     values, windows = tile.correlations(chosen)[:, 0], tile.windows(chosen)[:, 0]
     for row, (a, b) in enumerate(zip(rows.a, rows.b, strict=True)):
+        if not windows[row]:
+            continue  # The checks left one of its stations out, and the table checks says why.
         yield SacStack(
             station_a=names[a],
             station_b=names[b],

@@ -2,13 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
 from groundhum.checks.corrections import Corrections, advanced
-from groundhum.checks.lines import Line, merged, without_lines
+from groundhum.checks.lines import Line, subtract_lines
 from groundhum.store.corrections import load_corrections
 from groundhum.store.correlations import Rows, TileFiles
 
@@ -39,12 +40,13 @@ class CheckedTile(TileFiles):
         self._offset_s, self._reversed = by_station(found.offset_s), by_station(found.reversed)
         self._left_out, self._rewired = by_station(found.left_out), by_station(found.rewired)
         self._is_checked_axis = np.array(
-            [[letter == found.axis for letter in name] for name in self.rows.components], bool
+            [[letter in found.axes for letter in name] for name in self.rows.components], bool
         ).reshape(-1, 2)
         self._lines: dict[str, list[Line]] = defaultdict(list)
         for line in found.lines:
-            self._lines[found.names[line.station]].append(line)
-        self._has_one_span = found.offset_s.shape[1] == 1
+            for_all_time = found.offset_s.shape[1] == 1
+            own_line = replace(line, stop=len(self.times)) if for_all_time else line
+            self._lines[found.names[line.station]].append(own_line)
 
     def left_out(self, rows: slice | None = None) -> NDArray[np.bool_]:
         """(rows, times): where there were windows, but the checks allow none of them."""
@@ -65,7 +67,7 @@ class CheckedTile(TileFiles):
         values[self._unwanted(chosen)] = np.nan
         present = ~np.isnan(values[..., 0])
         if self._lines:
-            self._subtract_lines(values, present, chosen)
+            self._subtract_lines(values, chosen)
         at_a, at_b = self._is_checked_axis[chosen.component].T[..., None]
         values[(self._reversed[chosen.a] & at_a) ^ (self._reversed[chosen.b] & at_b)] *= -1
         # A clock that runs ahead at B moves the correlation to later lags.
@@ -79,22 +81,9 @@ class CheckedTile(TileFiles):
         in_doubt = (self._rewired[rows.a] & other_at_a) | (self._rewired[rows.b] & other_at_b)
         return np.asarray(self._left_out[rows.a] | self._left_out[rows.b] | in_doubt)
 
-    def _subtract_lines(self, values: np.ndarray, present: np.ndarray, rows: Rows) -> None:
+    def _subtract_lines(self, values: np.ndarray, rows: Rows) -> None:
         """A line at either station rings in the pair, if only as the notch that whitening left."""
         names = rows.stations.names
-        for row, ends in enumerate(zip(rows.a, rows.b, strict=True)):
-            bands_by_span = defaultdict(list)
-            for line in (line for end in set(ends) for line in self._lines.get(names[end], ())):
-                spans = (
-                    range(len(self.times)) if self._has_one_span else range(line.first, line.stop)
-                )
-                for span in spans:
-                    bands_by_span[span].append((line.low_hz, line.high_hz))
-            spans_by_bands = defaultdict(list)
-            for span, bands in bands_by_span.items():
-                if present[row, span]:
-                    spans_by_bands[merged(bands)].append(span)
-            for joined, alike in spans_by_bands.items():
-                values[row, alike] = without_lines(
-                    values[row, alike], self.lags.sampling_rate, joined
-                )
+        for traces, a, b in zip(values, rows.a, rows.b, strict=True):
+            lines = [line for end in {a, b} for line in self._lines.get(names[end], ())]
+            subtract_lines(traces, self.lags.sampling_rate, lines)

@@ -1,21 +1,23 @@
 """The shift that both sides of one pair's correlations share, span by span.
 
-It is B's clock offset less A's, counted from that in the reference. Traces are held as the part
-of their spectrum that lies in the band, so that they can be shifted by any fraction of a sample.
+It is B's clock offset less A's, counted from that in the reference. A clock moves the whole trace,
+whereas a turn of the noise moves the strongest arrival and leaves or changes the rest. So traces
+are first compared after automatic gain control, in which no one arrival prevails. Where they hold
+too little for that, they are compared as they are.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from groundhum.fourier import fast_length
+from groundhum.monitoring.clock_band import Band, Floats, Spectra
+from groundhum.monitoring.clock_delays import common_shift, side_delays
 from groundhum.monitoring.clock_track import best_track
-from groundhum.tapers import cosine_ramp
 
-Floats = NDArray[np.float64]
-Spectra = NDArray[np.complex128]
+Flags = NDArray[np.bool_]
+Indices = NDArray[np.int64]
 
 REASONS = (
     "",
@@ -26,180 +28,195 @@ REASONS = (
     "the two sides shift too differently",
     "the noise may have changed sides, which looks the same as this shift",
     "the best match lies beyond clock.max_offset",
+    "one arrival has moved and the rest of the trace has not, as when the noise turns",
+    "a sensor has changed, which turns the phase as no clock does",
 )
 NO_WINDOWS, NO_REFERENCE, NO_MATCH, OTHER_CYCLE = range(1, 5)
-SIDES_DIFFER, CHANGED_SIDES, TOO_LARGE = range(5, 8)
+SIDES_DIFFER, CHANGED_SIDES, TOO_LARGE, NOISE_TURNED, SENSOR_CHANGED = range(5, 10)
 
 # Standard deviations over chance: for a shift that a search has found, and for each side used.
 MATCH_SIGMAS, SIDE_SIGMAS = 5.0, 3.5
-# The standard deviation of dv/v that is allowed for where one side alone cannot rule it out.
-LIKELY_STRETCH = 0.005
 MOST_CYCLES_BETWEEN_SIDES = 0.35
-TRIALS_PER_PERIOD = 8
+# A rigid shift keeps this share of the coefficient that the reference's own spans have.
+RIGID_LIKENESS = 0.6
+# A shift under this many periods is hardly a move at all.
+STILL_CYCLES = 1 / 8
+# Sides whose energy lies closer than this many periods may be two halves of one arrival.
+APART_PERIODS = 2.5
 ALIGNMENTS = 2
 
 
 @dataclass(frozen=True)
 class Shifts:
-    """By span. `sides` counts those measured, and `reason` indexes REASONS."""
+    """By span. `sides` counts those measured, and `reason` indexes REASONS.
+
+    `rigid` says that both sides have moved, and not one arrival alone. `reversed` says that the
+    trace matches upside down. The phase is that of `SideDelays`. `repeats` is how many standard
+    deviations over chance a span is like the one before or after it, and `unlike` says that its
+    strongest arrivals are not those of the reference.
+    """
 
     shift_s: Floats
     error_s: Floats
     coefficient: Floats
-    sides: NDArray[np.int64]
-    reason: NDArray[np.int64]
+    sides: Indices
+    reason: Indices
+    rigid: Flags
+    reversed: Flags
+    phase_rad: Floats
+    phase_error_rad: Floats
+    repeats: Floats
+    unlike: Flags
+    period_s: Floats
+
+    @classmethod
+    def none(cls, present: Flags, period_s: float) -> "Shifts":
+        """For a pair that has nothing to be compared with."""
+        nan, no = np.full(len(present), np.nan), np.zeros(len(present), bool)
+        reason, zero = np.where(present, NO_REFERENCE, NO_WINDOWS), no.astype(np.int64)
+        return cls(
+            nan, nan, nan, zero, reason, no, no, nan, nan, nan, no, np.full(len(no), period_s)
+        )
+
+    def where(self, chosen: Flags, other: "Shifts") -> "Shifts":
+        both = zip(vars(self).values(), vars(other).values(), strict=True)
+        return Shifts(*(np.where(chosen, own, others) for own, others in both))
 
 
-class Band:
-    """The frequencies and trial shifts for correlations of `lags` samples, centred on zero."""
-
-    def __init__(self, lags: int, rate: float, band: tuple[float, float], max_offset: float):
-        (low, high), self.max_offset = band, max_offset
-        self.lags = (np.arange(lags) - lags // 2) / rate
-        self.length = fast_length(lags + lags // 2 + 1)
-        frequencies = np.fft.rfftfreq(self.length, 1 / rate)
-        self.bins = np.flatnonzero((frequencies > low) & (frequencies < high))
-        inside, edge = frequencies[self.bins], (high - low) / 8
-        self.gain = cosine_ramp(inside, low, low + edge) * cosine_ramp(inside, high, high - edge)
-        self.omega, self.period = 2 * np.pi * inside, 2 / (low + high)
-        self._fine_length = fast_length(int(TRIALS_PER_PERIOD * high * self.length / rate))
-        step = self.length / rate / self._fine_length
-        # Beyond max_offset too, or a larger shift would pass for the best of the smaller ones.
-        self._steps = np.arange(-int(self.lags[-1] / step), int(self.lags[-1] / step) + 1)
-        self.trials = np.asarray(self._steps * step, np.float64)
-
-    def spectra(self, traces: NDArray[Any]) -> Spectra:
-        return _unit(np.fft.rfft(traces, self.length)[..., self.bins] * self.gain)
-
-    def advanced(self, spectra: Spectra, seconds: Floats) -> Spectra:
-        return np.asarray(spectra * np.exp(1j * self.omega * seconds[..., None]))
-
-    def at_trials(self, cross: Spectra) -> Floats:
-        """The coefficient at each trial shift, from the cross-spectrum of two unit traces."""
-        values = np.fft.irfft(self._whole(cross), self._fine_length)
-        return values[..., self._steps] * self._fine_length / 2
-
-    def sides(self, spectra: Spectra) -> tuple[Spectra, Floats]:
-        """The causal and acausal part, (2, ...), and the lag at which each has its energy."""
-        analytic = np.fft.ifft(self._whole(spectra), self.length)[..., : len(self.lags)]
-        causal = cosine_ramp(self.lags, -self.period / 2, self.period / 2)
-        parts = np.array([analytic * causal, analytic * (1 - causal)])
-        # The fourth power keeps the noise at long lags from counting.
-        weight = np.abs(parts) ** 4
-        centres = weight @ self.lags / np.maximum(weight.sum(axis=-1), 1e-300)
-        return _unit(np.fft.fft(parts, self.length)[..., self.bins]), centres
-
-    def _whole(self, spectra: Spectra) -> Spectra:
-        return np.pad(spectra, [(0, 0)] * (spectra.ndim - 1) + [(self.bins[0], 0)])
-
-
-def measure_shifts(
-    correlations: NDArray[Any], in_reference: NDArray[np.bool_], band: Band
-) -> Shifts:
+def measure_shifts(correlations: NDArray[Any], in_reference: Flags, band: Band) -> Shifts:
     """`correlations` is (spans, lags), and NaN where there is none."""
-    spectra = band.spectra(np.nan_to_num(np.asarray(correlations, float)))
-    present = spectra.any(axis=1)
+    traces = np.nan_to_num(np.asarray(correlations, float))
+    present = traces.any(axis=1)
+    if present.sum() < 2 or len(band.bins) < 4:
+        return Shifts.none(present, band.period)
+    band = band.suited_to(traces[present])
+    spectra = band.spectra(traces)
     members = np.flatnonzero(in_reference & present)
+    plain = _against_reference(spectra, members, band)
+    level = _against_reference(band.equalised(spectra), members, band)
+    found = _better_of(level, plain, members, band.period)
+
+    measured = found.reason == 0
+    shift, error = (np.where(measured, v, np.nan) for v in (found.shift_s, found.error_s))
+    if len(usual := members[measured[members]]) >= 5:
+        error *= _excess_scatter(shift[usual], error[usual])
+    in_place = (np.abs(plain.shift_s) < band.period) & (plain.reason != NO_MATCH)
+    compared = ~np.isin(found.reason, (NO_WINDOWS, NO_REFERENCE))
+    return replace(
+        found,
+        shift_s=shift,
+        error_s=error,
+        coefficient=np.where(compared, plain.coefficient, np.nan),
+        sides=found.sides * measured,
+        reversed=found.reversed & measured,
+        phase_rad=np.where(found.rigid, found.phase_rad, np.nan),
+        repeats=_repeats(spectra, present, band),
+        unlike=compared & ~found.rigid & ~in_place,
+    )
+
+
+def _better_of(level: Shifts, plain: Shifts, members: Indices, period_s: float) -> Shifts:
+    """The match of the equalised traces where there is one, and else that of the plain ones."""
+    matched = members[level.reason[members] == 0]
+    usual = np.median(level.coefficient[matched]) if len(matched) else 0
+    whole = (level.reason == 0) & (level.coefficient >= RIGID_LIKENESS * usual)
+    still = np.abs(plain.shift_s) < STILL_CYCLES * period_s
+    found = level.where(level.reason != NO_MATCH, plain)
+    found = plain.where((plain.reason == 0) & (still | plain.rigid) & ~whole, found)
+    agree = np.abs(found.shift_s - plain.shift_s) < period_s / 4
+    rigid = (whole & level.rigid) | (plain.rigid & agree)
+    # A pair whose whole trace matched well throughout has no excuse for matching in part only.
+    always_whole = len(members) and np.mean(level.sides[members] == 2) > 0.7
+    moved = np.abs(found.shift_s) >= STILL_CYCLES * period_s
+    turned = (found.reason == 0) & moved & ~whole & ~rigid & (always_whole | found.reversed)
+    reason = np.where(turned, NOISE_TURNED, found.reason)
+    return replace(found, reason=reason, rigid=rigid & (reason == 0))
+
+
+def _against_reference(spectra: Spectra, members: Indices, band: Band) -> Shifts:
     aligned = _aligned(spectra[members], band)
     # No span is compared with a stack that holds it: its own noise would match at zero shift.
     references = np.tile(aligned.sum(axis=0), (len(spectra), 1))
     references[members] -= aligned
     found = _compare(spectra, references, members, band)
-    reason = np.select(
-        [~present, ~references.any(axis=1)], [NO_WINDOWS, NO_REFERENCE], found.reason
-    )
-    shift, error = (np.where(reason == 0, v, np.nan) for v in (found.shift_s, found.error_s))
-    if len(measured := members[reason[members] == 0]) >= 5:
-        error *= _excess_scatter(shift[measured], error[measured])
-    coefficient = np.where(present & references.any(axis=1), found.coefficient, np.nan)
-    return Shifts(shift, error, coefficient, found.sides * (reason == 0), reason)
+    absent = [~spectra.any(axis=1), ~references.any(axis=1)]
+    return replace(found, reason=np.select(absent, [NO_WINDOWS, NO_REFERENCE], found.reason))
 
 
 def _aligned(spectra: Spectra, band: Band) -> Spectra:
-    """The reference's spans, shifted onto the middle one, in case a clock moved among them."""
-    aligned = spectra
-    for _ in range(ALIGNMENTS if len(spectra) > 2 else 0):
-        found = _compare(spectra, aligned.sum(axis=0) - aligned, np.arange(len(spectra)), band)
+    """The reference's spans, brought onto the middle one, in case a station changed among them."""
+    aligned, every = spectra, np.arange(len(spectra))
+    for attempt in range(ALIGNMENTS if len(spectra) > 2 else 0):
+        found = _compare(spectra, aligned.sum(axis=0) - aligned, every, band)
         shifts = found.shift_s[good := found.reason == 0]
         if 2 * len(shifts) <= len(spectra):
             break
         middle = np.sort(shifts)[len(shifts) // 2]
-        moves = np.interp(np.arange(len(spectra)), np.flatnonzero(good), shifts - middle)
-        if np.abs(moves).max() < band.period / 8:
+        moves = np.interp(every, np.flatnonzero(good), shifts - middle)
+        flipped = np.interp(every, np.flatnonzero(good), found.reversed[good]) > 0.5
+        flipped ^= attempt == 0 and 2 * flipped.sum() > len(flipped)
+        if np.abs(moves).max() < STILL_CYCLES * band.period and not flipped.any():
             return spectra
-        aligned = band.advanced(spectra, moves)
+        aligned = band.advanced(spectra, moves) * np.where(flipped, -1, 1)[:, None]
     return aligned
 
 
-def _compare(
-    spectra: Spectra, references: Spectra, members: NDArray[np.int64], band: Band
-) -> Shifts:
+def _compare(spectra: Spectra, references: Spectra, members: Indices, band: Band) -> Shifts:
     sides, centres = band.sides(references)
-    cross = spectra * sides.conj()
+    coefficients, spans = band.at_trials(spectra * sides.conj()), np.arange(len(spectra))
     # Each side may have any strength, since that changes with the weather.
-    fits = (np.maximum(band.at_trials(cross), 0) ** 2).sum(axis=0)
-    usual = np.median(fits[members].max(axis=1)) if len(members) else 0
-    track = best_track(fits / (usual or 1), band.trials / band.period)
-    coarse, fit = band.trials[track], fits[np.arange(len(track)), track]
+    fits = np.stack([(np.maximum(sign * coefficients, 0) ** 2).sum(axis=0) for sign in (1, -1)], 1)
+    usual = np.median(fits[members].max(axis=(1, 2))) if len(members) else 0
+    polarity, track = best_track(fits / (usual or 1), band.trials / band.period)
+    coarse, fit = band.trials[track], fits[spans, polarity, track]
 
-    delays, errors, sigmas = _side_delays(cross, coarse, band)
-    used = sigmas >= SIDE_SIGMAS
-    shift, error = common_shift(delays, np.where(used, errors, np.inf), centres)
+    own = side_delays(spectra * (1 - 2 * polarity)[:, None], sides, coarse, band)
+    used = own.sigmas >= SIDE_SIGMAS
+    shift, error = common_shift(own.delay_s, np.where(used, own.error_s, np.inf), centres)
     nearby = np.abs(band.trials - coarse[:, None]) < 1.5 * band.period
     # A lone arrival that has moved to its own mirror image may be the other side, unshifted.
-    lone = np.where(sigmas[0] > sigmas[1], *centres)
+    lone = np.where(own.sigmas[0] > own.sigmas[1], *centres)
     mirrored = np.abs(2 * lone + shift) < np.minimum(1.5 * band.period, np.abs(lone))
     mirrored &= np.abs(shift) > band.period
-    two_sided = _is_proven(coarse / band.period, sigmas.min(axis=0))
-    proven = _is_proven(coarse / band.period, np.hypot(*(sigmas * used)))
+    two_sided = _is_proven(coarse / band.period, own.sigmas.min(axis=0))
+    proven = _is_proven(coarse / band.period, np.hypot(*(own.sigmas * used)))
+    apart = np.abs(own.delay_s[0] - own.delay_s[1])
     faults = {
         NO_MATCH: ~proven | ~used.any(axis=0),
-        OTHER_CYCLE: (fits * nearby).max(axis=1) > 1.25 * fit,
-        SIDES_DIFFER: used.all(axis=0)
-        & (np.abs(delays[0] - delays[1]) > MOST_CYCLES_BETWEEN_SIDES * band.period),
+        OTHER_CYCLE: (fits.max(axis=1) * nearby).max(axis=1) > 1.25 * fit,
+        SIDES_DIFFER: used.all(axis=0) & (apart > MOST_CYCLES_BETWEEN_SIDES * band.period),
         CHANGED_SIDES: mirrored & ~two_sided,
         TOO_LARGE: np.abs(shift) > band.max_offset,
     }
-    reason = np.select(list(faults.values()), list(faults))
-    return Shifts(shift, error, np.sqrt(np.minimum(fit, 1)), used.sum(axis=0), reason)
+    precision = own.phase_error_rad**-2.0
+    return replace(
+        Shifts.none(spans >= 0, band.period),
+        shift_s=shift,
+        error_s=error,
+        coefficient=np.sqrt(np.minimum(fit, 1)),
+        sides=used.sum(axis=0),
+        reason=np.select(list(faults.values()), list(faults)),
+        rigid=two_sided & (centres[0] - centres[1] > APART_PERIODS * band.period),
+        reversed=polarity == 1,
+        phase_rad=(own.phase_rad * precision).sum(axis=0) / precision.sum(axis=0),
+        phase_error_rad=precision.sum(axis=0) ** -0.5,
+    )
 
 
-def _is_proven(cycles: Floats, sigmas: Floats) -> NDArray[np.bool_]:
+def _is_proven(cycles: Floats, sigmas: Floats) -> Flags:
     """Whether the spans on each leg of the track, between jumps, together show a true match."""
     legs = np.cumsum(np.abs(np.diff(cycles, prepend=0)) > 0.5)
     evidence = np.bincount(legs, np.maximum(sigmas**2 - SIDE_SIGMAS**2, 0))
     return np.asarray(evidence[legs] >= MATCH_SIGMAS**2 - SIDE_SIGMAS**2)
 
 
-def _side_delays(cross: Spectra, coarse: Floats, band: Band) -> tuple[Floats, Floats, Floats]:
-    """Each side's delay nearest to `coarse`, its error, and how far its match is over chance."""
-    power = np.abs(cross) ** 2 + 1e-300
-    omega = np.sqrt(power) @ band.omega / np.sqrt(power).sum(axis=-1)
-    delays = np.array([coarse, coarse])
-    for _ in range(3):
-        match = band.advanced(cross, delays).sum(axis=-1)
-        delays -= np.angle(match) / omega
-    # The variance of the coefficient of unrelated traces with these spectra.
-    chance = power.sum(axis=-1) * band.length / len(band.lags) / 2
-    explained = np.abs(match) ** 2 + 1e-12
-    unexplained = np.maximum(1 - explained.sum(axis=0), 1e-2)
-    errors = np.sqrt(chance * unexplained / explained) / omega
-    sigmas = np.sqrt(np.log1p(explained / unexplained) / chance) * (np.abs(match) > 0)
-    return delays, errors, sigmas
-
-
-def common_shift(delays: Floats, errors: Floats, lags: Floats) -> tuple[Floats, Floats]:
-    """The shift s and its error in: delay = s + stretch * lag. All are (2 sides, spans).
-
-    A side with an infinite error is not used. Two good sides cancel any stretch; otherwise the
-    error holds what LIKELY_STRETCH would do.
-    """
-    weights = errors**-2.0
-    moment = (weights * lags).sum(axis=0)
-    stiffness = (weights * lags**2).sum(axis=0) + LIKELY_STRETCH**-2
-    shares = weights * (1 - lags * moment / stiffness)
-    total = np.maximum(shares.sum(axis=0), 1e-300)
-    return (shares * delays).sum(axis=0) / total, total**-0.5
+def _repeats(spectra: Spectra, present: Flags, band: Band) -> Floats:
+    """At the best shift, so that a clock which drifts fast does not pass for a dead sensor."""
+    cross = spectra[present][1:] * spectra[present][:-1].conj()
+    best = np.abs(band.at_trials(cross)).max(axis=-1) / np.sqrt(band.chance_variance(cross))
+    repeats = np.full(len(spectra), np.nan)
+    repeats[present] = np.maximum(np.append(best, 0), np.append(0, best))
+    return repeats
 
 
 def _excess_scatter(shifts: Floats, errors: Floats) -> float:
@@ -207,7 +224,3 @@ def _excess_scatter(shifts: Floats, errors: Floats) -> float:
     steps = np.diff(shifts)
     scaled = np.abs(steps - np.median(steps)) / np.hypot(errors[1:], errors[:-1])
     return max(1.0, 1.4826 * float(np.median(scaled)))
-
-
-def _unit(spectra: Spectra) -> Spectra:
-    return np.asarray(spectra / np.maximum(np.linalg.norm(spectra, axis=-1, keepdims=True), 1e-300))

@@ -8,6 +8,7 @@ from groundhum.config.schema import Config
 from groundhum.planning.plan import Plan
 from groundhum.planning.product import Product, Settings
 from groundhum.planning.products.beams import Beams
+from groundhum.planning.products.checks import Checks
 from groundhum.planning.products.clock import Clock
 from groundhum.planning.products.convergence import Convergence
 from groundhum.planning.products.design import Design
@@ -23,7 +24,7 @@ from groundhum.planning.products.stationarity import Stationarity
 from groundhum.planning.products.tomography import Tomography
 from groundhum.planning.workload import PlannedJob, Workload
 
-FOUNDATION = Foundation()
+FOUNDATION, CHECKS = Foundation(), Checks()
 # A product stands after those that it needs.
 PRODUCTS: list[Product] = [
     Psd(),
@@ -43,7 +44,11 @@ PRODUCTS: list[Product] = [
 
 
 def in_run(config: Config) -> list[Product]:
-    return [FOUNDATION, *(product for product in PRODUCTS if product.name in config.products)]
+    return [
+        FOUNDATION,
+        CHECKS,
+        *(product for product in PRODUCTS if product.name in config.products),
+    ]
 
 
 def choose_products(config: Config) -> None:
@@ -82,7 +87,9 @@ def needs_pairs(config: Config, stations: int) -> bool:
 
 def stage_settings(config: Config, stage: str) -> Settings:
     """Plain values, with the stage's version."""
-    product = next(product for product in [FOUNDATION, *PRODUCTS] if stage in product.stages)
+    product = next(
+        product for product in [FOUNDATION, CHECKS, *PRODUCTS] if stage in product.stages
+    )
     settings: Settings = getattr(product, f"{stage}_settings", lambda _: {})(config)
     return {"version": product.stages[stage], **settings}
 

@@ -33,9 +33,10 @@ def write_report(
 ) -> dict[str, Section]:
     """Write the page, and each figure as a file in the folder `figures`. Returns its sections."""
     # A section's module is loaded only when needed, to keep a small run's report quick.
+    checks = ["checks"] if "checks" in results.tables else []
     sections = {
         name: import_module(f"groundhum.report.sections.{name}").build(results, truth or {})
-        for name in ["data", *results.products, "settings"]
+        for name in ["data", *checks, *results.products, "settings"]
     }
     write_page(_heading(results, bool(truth)), sections, page, figures)
     return sections

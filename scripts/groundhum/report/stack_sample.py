@@ -48,7 +48,8 @@ def sample_stacks(results: Results, auto: bool) -> Iterator[StackSample]:
 
 def _rows(tile: TileFiles, component: str, auto: bool) -> NDArray[np.int64]:
     rows = tile.rows
-    return np.flatnonzero(rows.of_component(component) & ((rows.a == rows.b) == auto))
+    kept = tile.total_windows() > 0
+    return np.flatnonzero(rows.of_component(component) & ((rows.a == rows.b) == auto) & kept)
 
 
 def _sample(

@@ -23,7 +23,7 @@ def save_corrections(
     path: Path | str, corrections: Corrections, times: ArrayLike, settings: Mapping[str, Any]
 ) -> None:
     with hdf5.create(path, "corrections", settings) as file:
-        file.attrs["axis"] = corrections.axis
+        file.attrs["axes"] = corrections.axes
         hdf5.put_texts(file, "stations/name", corrections.names)
         hdf5.put(file, "time", times, hdf5.TIME_UNITS)
         for name, units in _SERIES.items():
@@ -39,5 +39,5 @@ def load_corrections(path: Path | str) -> tuple[Corrections, dict[str, Any]]:
         series = {name: file[name][()] for name in _SERIES}
         columns = [file["lines"][field.name][()].tolist() for field in fields(Line)]
         lines = [Line(*values) for values in zip(*columns, strict=True)]
-        names, axis = hdf5.texts_of(file, "stations/name"), str(file.attrs["axis"])
-        return Corrections(names, axis, **series, lines=lines), hdf5.settings_of(file)
+        names, axes = hdf5.texts_of(file, "stations/name"), str(file.attrs["axes"])
+        return Corrections(names, axes, **series, lines=lines), hdf5.settings_of(file)

@@ -5,11 +5,13 @@ from groundhum.config.values import Count, Moment, Positive, Range
 
 
 class Clock(Section):
-    """Offsets of the stations' clocks."""
+    """How the checks measure the stations' clocks."""
 
     band: Range = adaptive(
-        "The band measured. A wide one guards against skipped cycles.",
-        "0.1 to 0.5 Hz at a spacing of 20 km or more; else an eighth to a half of the band's top",
+        "The band measured, which each pair weighs by its own coherence. A wide one guards against "
+        "skipped cycles.",
+        "an eighth to a half of the band's top, and down to 0.1 Hz for long paths; 0.1 to 0.5 Hz "
+        "at a spacing of 20 km or more",
     )
     reference: tuple[Moment, Moment] = adaptive(
         "The first and last day of a time when the clocks were right.",
@@ -19,6 +21,6 @@ class Clock(Section):
         "The largest offset that is believed.", "two thirds of correlation.max_lag"
     )
     tolerance: Positive = adaptive(
-        "A smaller offset is never called a fault.", "a tenth of the band's central period"
+        "A smaller change is never called a fault.", "a tenth of the band's central period"
     )
     neighbours: Count = key(10, "Each station is compared with this many of the nearest.")

@@ -1,30 +1,27 @@
-"""Offsets of the stations' clocks."""
+"""Offsets of the stations' clocks. The checks measure them; this product reports on them."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
-from typing import ClassVar
+from collections.abc import Iterator, Sequence
 
 from groundhum.config.checks import outside_band
 from groundhum.config.defaults import ArrayFacts, rounded, signal_band
 from groundhum.config.parsing import problem
 from groundhum.config.schema import Config
 from groundhum.config.values import period_of
-from groundhum.planning.neighbours import neighbour_pairs
-from groundhum.planning.plan import Plan
-from groundhum.planning.product import Product, Settings, pick
-from groundhum.planning.workload import PlannedJob, Workload
+from groundhum.planning.product import Product
 from groundhum.times import DAY, format_day, format_time, span_of
 
 MICROSEISM_HZ = (0.1, 0.5)
 # Over longer paths, little but the microseism is coherent within a day.
 REGIONAL_SPACING_M = 20_000
+# The band reaches down to where a wave this fast is as long as the longest path.
+LONG_WAVE_M_S = 2000
 REFERENCE_S = 14 * DAY
 FEWEST_CYCLES = 4
 
 
 class Clock(Product):
     name = "clock"
-    stages: ClassVar = {"clock_shifts": 1, "clock": 1}
     needs = ("stacks",)
     needs_pairs = True
     needs_kept_correlations = True
@@ -41,7 +38,7 @@ class Clock(Product):
         clock.adapt("band", _default_band(config, facts))
         clock.adapt("max_offset", rounded(2 / 3 * config.correlation.max_lag))
         clock.adapt("tolerance", rounded(0.2 / sum(clock.band)))
-        if config.data.start:
+        if config.data.start and config.data.end:
             clock.adapt("reference", _default_reference(config))
 
     def problems(self, config: Config, facts: ArrayFacts | None) -> Iterator[str]:
@@ -59,39 +56,18 @@ class Clock(Product):
             cause = f"it must run forwards, within {config.data.start} to {config.data.end}"
             yield problem("clock.reference", clock.reference, cause)
 
-    def clock_shifts_settings(self, config: Config) -> Settings:
-        components = config.correlation.components
-        return {
-            **pick(config.clock, "band", "max_offset"),
-            "component": "ZZ" if "ZZ" in components else components[0],
-            "reference": list(span_of(*config.clock.reference)),
-            "period_s": period_of(config.correlation.keep),
-        }
-
-    def clock_settings(self, config: Config) -> Settings:
-        return {"tolerance": config.clock.tolerance, "period_s": period_of(config.correlation.keep)}
-
-    def jobs(self, work: Workload) -> Iterator[PlannedJob]:
-        values = 0
-        for tile, pairs in neighbour_pairs(work.plan, work.config.clock.neighbours).items():
-            values += (own := len(pairs) * work.times)
-            seconds, memory = own * work.lags * 1e-6, 1e8 + 400 * work.times * work.lags
-            yield PlannedJob("measure_clock_shifts", {"tile": tile}, seconds, memory, 30 * own)
-        seconds, memory = work.times * 5e-3 + values * 5e-5, 2e8 + 60 * values
-        yield PlannedJob("solve_clocks", {}, seconds, memory + 8 * work.stations**2)
-
-    def tables(self, plan: Plan) -> Mapping[str, Sequence[str] | None]:
-        tiles = neighbour_pairs(plan, plan.config.clock.neighbours)
-        return {"clock_pairs": list(tiles), "clock": None}
-
 
 def _default_band(config: Config, facts: ArrayFacts) -> tuple[float, float]:
+    """One that holds what both the shortest and the longest path may carry.
+
+    Each pair then weighs it by its own coherence.
+    """
     low, high = signal_band(config)
-    choices = [MICROSEISM_HZ] if facts.spacing_m >= REGIONAL_SPACING_M else []
-    for first, last in [*choices, (high / 8, high / 2)]:
-        if min(last, high) >= 2.5 * max(first, low):
-            return max(first, low), min(last, high)
-    return low, high
+    longest_m = min(facts.aperture_m, config.correlation.max_distance or math.inf)
+    first = min(high / 8, max(MICROSEISM_HZ[0], LONG_WAVE_M_S / max(longest_m, 1)))
+    last = MICROSEISM_HZ[1] if facts.spacing_m >= REGIONAL_SPACING_M else high / 2
+    first, last = max(low, first), min(last, high)
+    return (rounded(first), last) if last >= 2.5 * first else (low, high)
 
 
 def _default_reference(config: Config) -> tuple[str, str]:

@@ -87,6 +87,7 @@ class Stacks(Product):
             size = 4 * rows * work.lags
             if tile in work.plan.imports:
                 yield PlannedJob("import_stacks", {"tile": tile}, rows * 2e-3, rows * 5e3, size)
+                yield PlannedJob("stack_tile", {"tile": tile}, size * 1e-8, 1.5e8, size)
                 continue
             yield from _tile_jobs(work, tile)
             memory = 1.5e8 * effort**0.5 + rows * (8 * work.times + 100 * len(work.plan.blocks))

@@ -5,6 +5,7 @@ from typing import Any
 
 from groundhum.planning.neighbours import SitePair, neighbour_pairs
 from groundhum.planning.pick_corrections import corrections_by_tile
+from groundhum.planning.products.checks import surveyed_tiles
 from groundhum.planning.products.interference import sources_to_avoid
 from groundhum.planning.products.tomography import frequency_parts, pair_count
 from groundhum.planning.wires.paths import Paths, Wildcards
@@ -16,10 +17,16 @@ class TileWires(Paths):
         return [self.path(layout.STATIONARITY, group=g) for g in self.plan.tiles[job.tile].groups]
 
     def correlations(self, job: Wildcards) -> list[str]:
+        """A tile's correlations as they were made, or imported."""
+        if self.imported:
+            return [self.path(layout.IMPORTED, tile=job.tile)]
         return self.plan.by_block(layout.CORRELATIONS, tile=job.tile)
 
     def checks(self, _: Wildcards) -> list[str]:
-        return []
+        return [self.path(layout.CORRECTIONS)] if self._surveyed else []
+
+    def surveys(self, _: Wildcards) -> list[str]:
+        return [self.path(layout.SURVEY, tile=tile) for tile in self._surveyed]
 
     def import_list(self, job: Wildcards) -> str:
         return self.path(layout.IMPORT_LIST, tile=job.tile)
@@ -27,8 +34,8 @@ class TileWires(Paths):
     def import_digest(self, job: Wildcards) -> str:
         return self.plan.imports[job.tile]
 
-    def clock_pairs(self, job: Wildcards) -> list[SitePair]:
-        return self._clock_pairs.get(job.tile, [])
+    def neighbours(self, job: Wildcards) -> list[SitePair]:
+        return self._neighbours.get(job.tile, [])
 
     def stack_lengths(self, _: Wildcards) -> list[str]:
         return [self.table("stack_length")] if self.config.dvv.stack_days == "auto" else []
@@ -74,5 +81,9 @@ class TileWires(Paths):
         return corrections_by_tile(self.plan)
 
     @cached_property
-    def _clock_pairs(self) -> dict[str, list[SitePair]]:
-        return neighbour_pairs(self.plan, self.config.clock.neighbours)
+    def _neighbours(self) -> dict[str, list[SitePair]]:
+        return {} if self.imported else neighbour_pairs(self.plan, self.config.clock.neighbours)
+
+    @cached_property
+    def _surveyed(self) -> list[str]:
+        return surveyed_tiles(self.plan)

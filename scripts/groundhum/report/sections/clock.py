@@ -5,6 +5,7 @@ from typing import Any
 import pandas as pd
 
 from groundhum.figures.clock import OffsetSeries, clock_offsets
+from groundhum.monitoring.clock_offsets import NO_MAJORITY, REASONS
 from groundhum.report import wording
 from groundhum.report.parts import Finding, Picture, Section, Severity, Table, Truth, caution_if
 from groundhum.report.sampling import TableSample, sample_table
@@ -28,7 +29,7 @@ def build(results: Results, truth: Truth) -> Section:
     stations = _by_station(table)
     section.pictures.append(_picture(table, stations, results.settings))
     faulty = stations[stations.faults > 0]
-    undecided = table[table.reason.str.contains("no majority")]
+    undecided = table[table.reason == REASONS[NO_MAJORITY]]
     if len(faulty):
         section.findings.append(_fault_finding(table, faulty, results.settings))
         section.tables.insert(0, _fault_table(table, faulty))
@@ -67,7 +68,7 @@ def _picture(table: pd.DataFrame, stations: pd.DataFrame, settings: dict[str, An
     clock = settings["clock"]
     caption = (
         f"Positive is a clock that runs ahead, from {wording.band(*clock['band'])}. Offsets count "
-        "from each clock's state in the reference, so one that was wrong all along does not show. "
+        "from each clock's state in the reference, plus any that the stacks show it had all along. "
         "Bars are standard errors, and each panel has its own scale."
     )
     if len(stations) > MOST_PANELS:
@@ -92,12 +93,19 @@ def _fault_finding(table: pd.DataFrame, faulty: pd.DataFrame, settings: dict[str
     when = f"on {first}" if first == last else f"for {length} between {first} and {last}"
     text = f"Clock fault at {wording.listing(names)}. "
     text += f"{'Its clock' if len(names) == 1 else names[0]} is wrong {when}, and up to {size}. "
-    text += (
-        "Stacks and all that is measured from them are affected. To correct it, copy "
-        "tables/clock.csv and give the copy as preprocess.clock."
-    )
+    if settings.get("checks", {}).get("clock"):
+        text += (
+            "This is corrected in the stacks and all that is measured from them. To correct the "
+            "waveforms too, copy tables/clock.csv and give the copy as preprocess.clock."
+        )
+    else:
+        text += (
+            "Stacks and all that is measured from them are affected. To correct it, copy "
+            "tables/clock.csv and give the copy as preprocess.clock."
+        )
     start, end = span_of(*settings["clock"]["reference"])
-    if ((seconds(table.end) > start) & (seconds(table.time) < end) & table.faulty).any():
+    in_reference = table[(seconds(table.end) > start) & (seconds(table.time) < end)]
+    if (in_reference.groupby("station").faulty.nunique() > 1).any():
         text += " First move clock.reference, which holds a fault, to days when clocks were right."
     return Finding(text, "clock", Severity.PROBLEM)
 
@@ -117,7 +125,7 @@ def _undecided_finding(undecided: pd.DataFrame, pairs: pd.DataFrame) -> Finding:
     text = (
         f"The clocks of {wording.listing(names)} disagree{size}, for {wording.duration(length)} "
         f"from {wording.moment(times.min().timestamp())}. No majority says which is wrong: that "
-        "takes three linked stations, most of them right. The table clock_pairs has the shifts."
+        "takes two linked clocks that agree. The table clock_pairs has the shifts."
     )
     return Finding(text, "clock-reasons", Severity.PROBLEM if len(times) > 1 else Severity.CAUTION)
 

@@ -3,7 +3,7 @@
 from groundhum.store.columns import (
     accounts,
     arrays,
-    clock,
+    checks,
     dispersion,
     interference,
     monitoring,
@@ -14,7 +14,7 @@ from groundhum.store.columns import (
 _TABLES = {
     **accounts.TABLES,
     **arrays.TABLES,
-    **clock.TABLES,
+    **checks.TABLES,
     **dispersion.TABLES,
     **tomography.TABLES,
     **interference.TABLES,
