@@ -31,15 +31,15 @@ def find_dead(stations: int, a: Indices, b: Indices, repeats: Floats, matched: F
 
 
 def find_exchanged(
-    stations: int, a: Indices, b: Indices, repeats: Floats, unlike: Flags, rigid: Flags
+    stations: int, a: Indices, b: Indices, repeats: Floats, unlike: Flags, intact: Flags
 ) -> Flags:
     """(stations, spans): where a station's pairs hold signal, but not that of the reference.
 
     Two stations' records have then changed names, a sensor has been moved, or a clock is too far
-    out to be followed. `rigid` and `unlike` are those of `clock_shifts.Shifts`.
+    out to be followed. `intact` and `unlike` are those of `clock_shifts.Shifts`.
     """
-    witnesses = (rigid.sum(axis=1, keepdims=True) >= 3) & (repeats >= CHANCE_SIGMAS)
-    return _blamed(stations, a, b, witnesses & unlike, witnesses & rigid, fewest_pairs=2)
+    witnesses = (intact.sum(axis=1, keepdims=True) >= 3) & (repeats >= CHANCE_SIGMAS)
+    return _blamed(stations, a, b, witnesses & unlike, witnesses & intact, fewest_pairs=2)
 
 
 def lasting(flags: Flags) -> Flags:

@@ -67,7 +67,7 @@ class DatedChecks:
         self._has_data = self._station_means(shifts.reason != clock_shifts.NO_WINDOWS) > 0
         self._dead = silence.find_dead(*network, shifts.repeats, measured)
         unlike = shifts.unlike & ~measured
-        exchanged = silence.find_exchanged(*network, shifts.repeats, unlike, shifts.rigid)
+        exchanged = silence.find_exchanged(*network, shifts.repeats, unlike, shifts.intact)
         # Doubling a phase makes it blind to polarity.
         doubled, either = solve_turns(*network, 2 * shifts.phase_rad, 2 * shifts.phase_error_rad)
         turned = silence.lasting(np.abs(doubled) > 2 * LEAST_TURN)

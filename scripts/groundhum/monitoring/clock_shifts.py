@@ -37,8 +37,9 @@ SIDES_DIFFER, CHANGED_SIDES, TOO_LARGE, NOISE_TURNED, SENSOR_CHANGED = range(5, 
 # Standard deviations over chance: for a shift that a search has found, and for each side used.
 MATCH_SIGMAS, SIDE_SIGMAS = 5.0, 3.5
 MOST_CYCLES_BETWEEN_SIDES = 0.35
-# A rigid shift keeps this share of the coefficient that the reference's own spans have.
-RIGID_LIKENESS = 0.6
+# The shares of the coefficient of the reference's own spans that an equalised trace must keep, to
+# match as a whole and to count as unchanged.
+WHOLE_LIKENESS, INTACT_LIKENESS = 0.6, 0.85
 # A shift under this many periods is hardly a move at all.
 STILL_CYCLES = 1 / 8
 # Sides whose energy lies closer than this many periods may be two halves of one arrival.
@@ -50,10 +51,10 @@ ALIGNMENTS = 2
 class Shifts:
     """By span. `sides` counts those measured, and `reason` indexes REASONS.
 
-    `rigid` says that both sides have moved, and not one arrival alone. `reversed` says that the
-    trace matches upside down. The phase is that of `SideDelays`. `repeats` is how many standard
-    deviations over chance a span is like the one before or after it, and `unlike` says that its
-    strongest arrivals are not those of the reference.
+    `rigid` says that both sides have moved, and not one arrival alone. `intact` says that the trace
+    is as like the reference as ever, and `reversed` that it matches upside down. The phase is that
+    of `SideDelays`. `repeats` is how many standard deviations over chance a span is like the one
+    before or after it, and `unlike` says that its strongest arrivals are not the reference's.
     """
 
     shift_s: Floats
@@ -62,6 +63,7 @@ class Shifts:
     sides: Indices
     reason: Indices
     rigid: Flags
+    intact: Flags
     reversed: Flags
     phase_rad: Floats
     phase_error_rad: Floats
@@ -75,7 +77,7 @@ class Shifts:
         nan, no = np.full(len(present), np.nan), np.zeros(len(present), bool)
         reason, zero = np.where(present, NO_REFERENCE, NO_WINDOWS), no.astype(np.int64)
         return cls(
-            nan, nan, nan, zero, reason, no, no, nan, nan, nan, no, np.full(len(no), period_s)
+            nan, nan, nan, zero, reason, no, no, no, nan, nan, nan, no, np.full(len(no), period_s)
         )
 
     def where(self, chosen: Flags, other: "Shifts") -> "Shifts":
@@ -109,7 +111,6 @@ def measure_shifts(correlations: NDArray[Any], in_reference: Flags, band: Band) 
         coefficient=np.where(compared, plain.coefficient, np.nan),
         sides=found.sides * measured,
         reversed=found.reversed & measured,
-        phase_rad=np.where(found.rigid, found.phase_rad, np.nan),
         repeats=_repeats(spectra, present, band),
         unlike=compared & ~found.rigid & ~in_place,
     )
@@ -119,7 +120,7 @@ def _better_of(level: Shifts, plain: Shifts, members: Indices, period_s: float) 
     """The match of the equalised traces where there is one, and else that of the plain ones."""
     matched = members[level.reason[members] == 0]
     usual = np.median(level.coefficient[matched]) if len(matched) else 0
-    whole = (level.reason == 0) & (level.coefficient >= RIGID_LIKENESS * usual)
+    whole = (level.reason == 0) & (level.coefficient >= WHOLE_LIKENESS * usual)
     still = np.abs(plain.shift_s) < STILL_CYCLES * period_s
     found = level.where(level.reason != NO_MATCH, plain)
     found = plain.where((plain.reason == 0) & (still | plain.rigid) & ~whole, found)
@@ -130,7 +131,13 @@ def _better_of(level: Shifts, plain: Shifts, members: Indices, period_s: float) 
     moved = np.abs(found.shift_s) >= STILL_CYCLES * period_s
     turned = (found.reason == 0) & moved & ~whole & ~rigid & (always_whole | found.reversed)
     reason = np.where(turned, NOISE_TURNED, found.reason)
-    return replace(found, reason=reason, rigid=rigid & (reason == 0))
+    return replace(
+        found,
+        reason=reason,
+        rigid=rigid & (reason == 0),
+        intact=whole & (level.coefficient >= INTACT_LIKENESS * usual),
+        phase_rad=np.where(whole & level.rigid, level.phase_rad, np.nan),
+    )
 
 
 def _against_reference(spectra: Spectra, members: Indices, band: Band) -> Shifts:

@@ -127,8 +127,8 @@ def _line_finding(lines: pd.DataFrame) -> Finding:
     ]
     text = (
         f"Spectral lines, as machines make, ring through the correlations of "
-        f"{wording.count(lines.station.nunique(), 'station')} at {wording.listing(bands)}. They are "
-        "subtracted from the stacks and all that is measured from them."
+        f"{wording.count(lines.station.nunique(), 'station')} at {wording.listing(bands)}. They "
+        "are subtracted from the stacks and all that is measured from them."
     )
     return Finding(text, "check-faults", Severity.CAUTION)
 
