@@ -16,7 +16,8 @@ export OPENBLAS_NUM_THREADS := 1
 unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: help install demo test test-slurm test-packaging test-envs lint format docs pins
-.PHONY: test-at-full-size test-growth test-recordings validation benchmark benchmark-large
+.PHONY: test-at-full-size test-growth test-recordings validation validation-mixed
+.PHONY: benchmark benchmark-large
 
 help: ## List the targets
 	@sed -n 's/^\([a-z-]*\):.*## /\1|/p' Makefile | awk -F'|' '{printf "make %-18s %s\n", $$1, $$2}'
@@ -37,7 +38,11 @@ test-growth: $(INSTALLED) ## Add days, stations and files to one project, and co
 	$(PYTEST) -m growth tests/workflow
 
 validation: $(INSTALLED) ## Check larger simulations, the examples and `groundhum init`; print the figures
-	$(PYTEST) -m validation -s tests/validation
+	CORES=$(CORES) $(PYTEST) -m validation -s tests/validation
+
+# Inputs and runs stay in build/mixed, so a second call redoes only what has changed.
+validation-mixed: $(INSTALLED) ## Only the seeded draws of mixed conditions; MIXED=--help lists the options
+	PYTHONPATH=tests "$(BIN)/python" -m validation.mixed --cores $(CORES) $(MIXED)
 
 test-slurm: $(INSTALLED) ## Run the workflow on a one-node Slurm, with faults (needs root)
 	$(PYTEST) -m slurm tests/cluster
