@@ -5,10 +5,11 @@ from pathlib import Path
 import numpy as np
 
 from groundhum.correlation.pairs import is_named
+from groundhum.imaging.cell_reasons import CELL_REASONS
 from groundhum.jobs.map_series import all_maps, write_netcdf
 from groundhum.jobs.running import Job, run, with_progress
 from groundhum.jobs.selected_paths import read_selected
-from groundhum.jobs.velocity_maps import MASKED, MapMaker
+from groundhum.jobs.velocity_maps import MapMaker
 from groundhum.store.places import place_columns, plane_of, positions_in
 from groundhum.store.tables import Coded, create_table, read_columns, write_table
 
@@ -31,8 +32,9 @@ def main(job: Job) -> None:
             summary.append(keys | found.all_facts())
             if found.layers:
                 places = place_columns(plane.from_xy(maker.grid.nodes), plane)
-                masked = Coded(np.isnan(found.layers["velocity_m_s"]), ["", MASKED])
-                append(**keys, **places, **found.all_layers(), reason=masked)
+                reasons = Coded(found.reasons, CELL_REASONS)
+                append(**keys, **places, **found.all_layers(), reason=reasons)
+            if found.selected.any():
                 write_netcdf(Path(job.output.netcdf), keys, found, maker.grid, plane)
     write_table(job.output.summary, "tomography_summary", summary, lineage)
 

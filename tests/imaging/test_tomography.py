@@ -91,22 +91,29 @@ def test_even_ground_stays_even_with_outliers_and_the_errors_cover_it():
         | {"velocity_m_s": picks.velocity_m_s * np.where(np.arange(len(picks)) % 40, 1, 1.3)}
     )
     found = MapMaker(XY, SETTINGS).straight_rays(picks)
-    assert np.nanmax(np.abs(found.layers["velocity_m_s"] / SPEED - 1)) < 0.005
+    misses = np.abs(found.layers["velocity_m_s"] - SPEED)[found.selected]
+    errors = found.layers["error_m_s"][found.selected]
+    assert misses.max() < 0.005 * SPEED and np.all(misses < 3 * errors)
+    assert np.median(errors) < 0.01 * SPEED
     assert found.facts["outliers"] == pytest.approx(len(picks) / 40, rel=0.2)
     assert found.facts["misfit_percent"] == pytest.approx(0.9, abs=0.15)
 
 
 def test_eikonal_errors_match_the_scatter():
-    layers = maps_of(picks_of(0, noise=0.01))[1]["eikonal"].layers
+    """The picks state no error, so no part of one is taken as a bias that they share."""
+    picks = picks_of(0, noise=0.01)
+    picks = Picked(**vars(picks) | {"error_m_s": np.nan * picks.error_m_s})
+    layers = maps_of(picks)[1]["eikonal"].layers
     assert 0.6 < np.nanstd((layers["velocity_m_s"] - SPEED) / layers["error_m_s"]) < 1.6
 
 
-def test_a_gather_has_an_eikonal_map_and_no_crossing_rays():
+def test_a_gather_has_eikonal_values_that_are_not_selected_and_no_crossing_rays():
     picks = picks_of(5)
     maker, gather = MapMaker(XY, SETTINGS), picks[picks.origin == 0]
     assert "do not cross" in maker.straight_rays(gather).facts["reason"]
-    found = maker.wavefronts(gather, np.arange(len(XY)) == 0, 1.0)["eikonal"].layers
-    assert np.isfinite(found["velocity_m_s"]).sum() > 200 and np.isnan(found["error_m_s"]).all()
+    found = maker.wavefronts(gather, np.arange(len(XY)) == 0, 1.0)["eikonal"]
+    assert np.isfinite(found.layers["velocity_m_s"]).sum() > 200 and not found.selected.any()
+    assert "fewer than three masters" in found.facts["reason"]
 
 
 def test_arrays_that_can_give_no_map_say_why():

@@ -8,6 +8,9 @@ from scipy.spatial import ConvexHull, QhullError
 from groundhum.arrays.response import nearest_neighbours
 
 MOST_CELLS_PER_SIDE = 80
+# Stations are nearly a line if their spread across it is under this share of that along it, and
+# under this many spacings. Three rows spread by 0.8 spacings, and are a strip that can be mapped.
+LINE_WIDTH, LINE_SPACINGS = 0.2, 0.75
 
 
 @dataclass(frozen=True)
@@ -58,6 +61,13 @@ def spacing_of(stations: np.ndarray) -> float:
     """The side of the area that each station has, and at least the usual gap to its neighbour."""
     hull, gap_m = _hull(stations), float(np.median(nearest_neighbours(stations)))
     return max(gap_m, np.sqrt(hull.volume) / max(np.sqrt(len(stations)) - 1, 1)) if hull else gap_m
+
+
+def nearly_a_line(stations: np.ndarray) -> bool:
+    """Whether three or more places are too narrow for the velocity across them to be known."""
+    centred = stations - stations.mean(axis=0)
+    along_m, across_m = np.linalg.svd(centred, compute_uv=False) / np.sqrt(len(stations))
+    return bool(across_m < min(LINE_WIDTH * along_m, LINE_SPACINGS * spacing_of(stations)))
 
 
 def _hull(stations: np.ndarray) -> ConvexHull | None:

@@ -16,6 +16,9 @@ from scipy.spatial import KDTree
 WIDTH = 0.7
 # A cell needs this share of the weight that a full array would give it.
 LEAST_WEIGHT = 0.55
+# Its stations must spread by this many widths in every direction. A full array spreads by one.
+LEAST_SPREAD = 0.3
+FEWEST_MASTERS = 3
 MASTERS_AT_ONCE = 16
 OUTLIER_SIGMAS = 3.5
 _POWERS = [(0, 0), (1, 0), (0, 1), (2, 0), (0, 2), (1, 1)]
@@ -23,7 +26,7 @@ _POWERS = [(0, 0), (1, 0), (0, 1), (2, 0), (0, 2), (1, 1)]
 
 @dataclass(frozen=True)
 class Averaged:
-    """A mean over masters, its standard error, and how many masters it holds. Arrays by cell."""
+    """A mean over masters, the error from their scatter, and their number. Arrays by cell."""
 
     mean: np.ndarray
     error: np.ndarray
@@ -64,7 +67,9 @@ class SurfaceFit:
         terms = np.moveaxis(np.linalg.solve(normal, right[..., None])[..., 0], 2, 0)
         # Stations on one side only would have the fit extrapolate.
         lopsided = np.hypot(sums[1, 0], sums[0, 1]) > 0.7 * sums[0, 0]
-        terms[:, (sums[0, 0] < LEAST_WEIGHT) | lopsided] = np.nan
+        # Those in a line do not give the gradient across it.
+        in_line = _narrowest_variance(sums) < LEAST_SPREAD**2
+        terms[:, (sums[0, 0] < LEAST_WEIGHT) | lopsided | in_line] = np.nan
         return terms[1:3] / self._width_m, 2 * (terms[3] + terms[4]) / self._width_m**2
 
 
@@ -108,6 +113,14 @@ def spreading_exponent(amplitudes: np.ndarray, distances_m: np.ndarray) -> float
     return float(np.polyfit(np.log(distances_m[known]), np.log(amplitudes[known]), 1)[0])
 
 
+def _narrowest_variance(sums: dict[tuple[int, int], np.ndarray]) -> np.ndarray:
+    """The smaller eigenvalue of the covariance of positions, from their weighted moments."""
+    means = {powers: total / np.maximum(sums[0, 0], 1e-12) for powers, total in sums.items()}
+    east, north = means[2, 0] - means[1, 0] ** 2, means[0, 2] - means[0, 1] ** 2
+    mixed = means[1, 1] - means[1, 0] * means[0, 1]
+    return (east + north) / 2 - np.hypot((east - north) / 2, mixed)
+
+
 def _without_site_gains(logs: np.ndarray, ranges_m: np.ndarray) -> np.ndarray:
     """Fit a term for each master, one for each receiver and one for range. Take out the second."""
     known = np.isfinite(logs)
@@ -138,5 +151,6 @@ def _average(values: np.ndarray) -> Averaged:
     )
     count = kept.count(axis=1)
     # Each pair serves two masters.
-    error = kept.std(axis=1).filled(np.nan) / np.sqrt(np.where(count > 2, (count - 1) / 2, np.nan))
+    independent = np.where(count >= FEWEST_MASTERS, (count - 1) / 2, np.nan)
+    error = kept.std(axis=1).filled(np.nan) / np.sqrt(independent)
     return Averaged(kept.mean(axis=1).filled(np.nan), error, count)

@@ -9,8 +9,9 @@ import numpy as np
 
 from groundhum.geometry import MapPlane
 from groundhum.imaging.map_grid import MapGrid
+from groundhum.jobs.map_layers import VelocityMap
 from groundhum.jobs.selected_paths import Key, Picked
-from groundhum.jobs.velocity_maps import MapMaker, VelocityMap
+from groundhum.jobs.velocity_maps import MapMaker
 from groundhum.store.netcdf import write_map
 
 _NETCDF = {
@@ -22,6 +23,7 @@ _NETCDF = {
     "checkerboard_percent": ("checkerboard", "percent"),
     "recovered_percent": ("recovered", "percent"),
 }
+_EVERYWHERE = ("coverage", "checkerboard_percent")
 
 
 def all_maps(
@@ -44,10 +46,10 @@ def all_maps(
             )
         else:
             own, drawn = picks[component, kind, frequency]
-            if "straight_ray" in methods:
+            if methods:
                 maps["straight_ray"] = maker.straight_rays(own[drawn])
             if set(methods) - {"straight_ray"}:
-                maps |= maker.wavefronts(own, masters, frequency)
+                maps |= maker.wavefronts(own, masters, frequency, maps["straight_ray"])
         for method in methods:
             keys = {
                 "method": method,
@@ -61,10 +63,11 @@ def all_maps(
 def write_netcdf(
     folder: Path, keys: Mapping[str, Any], found: VelocityMap, grid: MapGrid, plane: MapPlane
 ) -> None:
+    """What is measured is given for the selected cells only."""
     name = "{method}_{kind}_{component}_{frequency_hz:.10g}Hz.nc".format(**keys)
-    layers = {
-        short: (found.layers[column].reshape(grid.shape), units)
-        for column, (short, units) in _NETCDF.items()
-        if column in found.layers
-    }
+    layers = {}
+    for column, (short, units) in _NETCDF.items():
+        if column in found.layers:
+            shown = found.selected | (column in _EVERYWHERE)
+            layers[short] = np.where(shown, found.layers[column], np.nan).reshape(grid.shape), units
     write_map(folder / name, (grid.x, grid.y), plane, layers, keys)

@@ -18,7 +18,7 @@ MOST_CELLS = 20_000
 
 class Tomography(Product):
     name = "tomography"
-    stages: ClassVar = {"tomography": 1}
+    stages: ClassVar = {"tomography": 2}
     needs = ("dispersion", "stacks")
     needs_waveforms = False
     needs_pairs = True

@@ -21,11 +21,13 @@ RESOLVED = 0.7
 # The colours of a flat map must not blow its noise up.
 LEAST_PERCENT = 2.0
 _KEYS = ["method", "kind", "component", "frequency_hz"]
+_MEASURED = ["velocity_m_s", "error_m_s", "recovered_percent"]
+_MEASURED += ["attenuation_per_m", "attenuation_error_per_m"]
 
 
 def build(results: Results, truth: Truth) -> Section:
     section, summary = Section("Velocity maps"), results.table("tomography_summary")
-    made = summary[summary.reason == ""]
+    made = summary[summary.selected]
     if made.empty:
         cause = summary.reason.mode()[0] if len(summary) else "no method suits dispersion.kinds"
         section.unavailable = f"No map was made: {cause}."
@@ -39,11 +41,19 @@ def build(results: Results, truth: Truth) -> Section:
         rows = results.table(
             "tomography", component=first.component.iloc[0], frequency_hz=frequency
         )
-        pictures = list(_pictures(results, rows, f"-{number + 1}" if number else ""))
+        pictures = list(
+            _pictures(results, _selected_only(rows), f"-{number + 1}" if number else "")
+        )
         section.pictures += pictures[:1] if number else pictures
     section.tables.append(_summary_table(summary))
     section.findings += _findings(summary, made, bool(results.settings["data"]["correlations"]))
     return section
+
+
+def _selected_only(rows: pd.DataFrame) -> pd.DataFrame:
+    """The maps that have a selected cell, with nothing measured in their other cells."""
+    rows = rows[rows.groupby(_KEYS[:2]).selected.transform("any")]
+    return rows.assign(**{name: rows[name].where(rows.selected) for name in _MEASURED})
 
 
 def _pictures(results: Results, rows: pd.DataFrame, suffix: str) -> Iterator[Picture]:
@@ -58,7 +68,7 @@ def _pictures(results: Results, rows: pd.DataFrame, suffix: str) -> Iterator[Pic
 
     caption = (
         "Each map is drawn against its own mean. Blue is fast and red slow. Grey cells are not "
-        "constrained. The table tomography and the folder maps hold every frequency."
+        "selected. The table tomography and the folder maps hold every frequency."
     )
     yield picture("tomography", "Velocity", [_velocity(*item) for item in maps.items()], caption)
     title, best = list(maps.items())[-1]
@@ -78,7 +88,7 @@ def _pictures(results: Results, rows: pd.DataFrame, suffix: str) -> Iterator[Pic
         "The checkerboard goes through the same paths, with noise as large as the map's misfit. "
         "Trust features of its size where it comes back."
         if rays
-        else "How many masters stand behind each cell, and the error from their scatter."
+        else "How many masters stand behind each cell, and its error."
     )
     yield picture("tomography-resolution", "Coverage and resolution", each, caption)
     if len(own := rows[rows.method == "helmholtz"]) and own.attenuation_per_m.notna().any():
@@ -112,7 +122,8 @@ def _summary_table(summary: pd.DataFrame) -> Table:
         [
             *(METHODS[row.method], row.kind, row.component, wording.number(row.frequency_hz)),
             *(f"{row.paths:,}", f"{row.cells:,}"),
-            *(wording.number(value, 2) for value in (row.misfit_percent, row.checkerboard_fit)),
+            *(wording.number(value, 2) for value in (row.error_percent, row.misfit_percent)),
+            wording.number(row.checkerboard_fit, 2),
             row.reason,
         ]
         for row in summary.head(MOST_ROWS).itertuples()
@@ -124,9 +135,10 @@ def _summary_table(summary: pd.DataFrame) -> Table:
         "Hz",
         "Paths",
         "Cells",
+        "Error (%)",
         "Misfit (%)",
         "Checkerboard",
-        "Not made, as",
+        "Not selected, as",
     ]
     return Table(
         "maps", "The maps", header, rows, wording.sampled(len(rows), len(summary), "maps"), True
@@ -139,10 +151,12 @@ def _findings(summary: pd.DataFrame, made: pd.DataFrame, imported: bool) -> Iter
         f"There {'is 1 map' if len(made) == 1 else f'are {len(made)} maps'}, at {band}.",
         made.checkerboard_fit.median(),
     )
+    if made.error_percent.notna().any():
+        text += f" A cell's error is typically {wording.number(made.error_percent.median(), 2)}%."
     if np.isfinite(fit):
         text += f" A checkerboard comes back with a median correlation of {fit:.2f}."
     for method, rows in summary.groupby("method", sort=False):
-        if (rows.reason != "").all():
+        if not rows.selected.any():
             text += f" {METHODS[method]} gave none: {rows.reason.mode()[0]}."
     yield Finding(text, "tomography", caution_if(fit < RESOLVED))
     if len(helmholtz := made[made.method == "helmholtz"]):
