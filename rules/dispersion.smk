@@ -1,10 +1,14 @@
+from groundhum.planning.products.dispersion import ARRAY_MODELS
+
+
 rule average_dispersion:
-    """The array's mean curves, which set each pair's window and cycle."""
+    """The array's mean curves, overtone, noise and coarse slowness, by which each pair is judged."""
     input:
         stacks=wire.all_best_stacks,
         sources=wire.known_sources,
     output:
         table=wire.table("dispersion_mean"),
+        models=wire.path(ARRAY_MODELS),
     log:
         wire.log("average_dispersion"),
     benchmark:
@@ -26,6 +30,7 @@ rule measure_dispersion:
     input:
         stacks=wire.best_stacks,
         curves=wire.table("dispersion_mean"),
+        models=wire.path(ARRAY_MODELS),
         sources=wire.known_sources,
         noise=wire.noise_azimuths,
     output:

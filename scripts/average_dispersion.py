@@ -1,9 +1,11 @@
-"""The array's mean group and phase velocity, from a sample of the stacks."""
+"""The array's mean curves and its model, from a sample of the stacks."""
 
+from groundhum.imaging.phase import NEAR_FIELD
 from groundhum.jobs.dispersion_picks import sides_of
-from groundhum.jobs.mean_dispersion import sample_curve
+from groundhum.jobs.mean_dispersion import survey_sample
 from groundhum.jobs.running import Job, run
 from groundhum.jobs.stack_sample import components_in, sample_stacks
+from groundhum.store.array_models import save_models
 from groundhum.store.correlations import TileFiles
 from groundhum.store.mean_curves import curve_columns
 from groundhum.store.sources import is_cleaned, load_if_any
@@ -14,6 +16,7 @@ PAIRS_SAMPLED = 600
 
 def main(job: Job) -> None:
     settings, sources = job.params.settings, load_if_any(job.input.sources)
+    models = {}
     with create_table(job.output.table, "dispersion_mean", {"mean_curve": settings}) as append:
         for component in components_in(job.input.stacks):
             if sample := sample_stacks(job.input.stacks, component, PAIRS_SAMPLED, placed=False):
@@ -21,8 +24,10 @@ def main(job: Job) -> None:
                 avoided = None if is_cleaned(lineage, component) else sources
                 # The sides are better apart for this, unless the stacks have only one.
                 sides = sides_of({"fold": settings["fold"] and not avoided}, lineage)
-                curve = sample_curve(sample, sides, avoided, settings)
-                append(component=component, **curve_columns(curve))
+                curve, model = survey_sample(sample, sides, avoided, settings)
+                append(component=component, **curve_columns(curve, model, component in NEAR_FIELD))
+                models[component] = model
+    save_models(job.output.models, models, {"mean_curve": settings})
 
 
 run(main, globals())

@@ -11,7 +11,7 @@ from groundhum.imaging.ftan import read_side
 from groundhum.imaging.phase import NEAR_FIELD, phase_velocities
 from groundhum.imaging.reasons import Reason
 from groundhum.jobs.dispersion_picks import ftan_settings
-from groundhum.jobs.mean_dispersion import sample_curve
+from groundhum.jobs.mean_dispersion import survey_sample
 from groundhum.jobs.stack_sample import StackSample
 from noise_fields import group_velocity, phase_velocity, wavenumber
 from recordings import RECORDINGS, needs_recordings
@@ -38,9 +38,9 @@ def to_lags(spectra, noise=0.0):
 def measure(stacks, distances, side="causal", component="ZZ", rate=RATE, **changes):
     settings, blank = SETTINGS | changes, np.zeros(len(stacks), int)
     sample = StackSample(
-        stacks, rate, component, [], np.empty((0, 2)), False, blank, blank, distances, blank
+        stacks, rate, component, [], np.full((1, 2), np.nan), False, blank, blank, distances, blank
     )
-    curve, ftan = sample_curve(sample, [side], None, settings), ftan_settings(settings)
+    curve, ftan = survey_sample(sample, [side], None, settings)[0], ftan_settings(settings)
     terms = np.full(len(stacks), NEAR_FIELD.get(component, np.nan))
     found = read_side(stacks, rate, distances, side, ftan)
     return phase_velocities(*found, distances, terms, curve, ftan), curve

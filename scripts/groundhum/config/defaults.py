@@ -35,6 +35,7 @@ class ArrayFacts:
     in_line: bool = False
     data_masters: Sequence[str] = ()
     data_one_sided: bool = False
+    data_band: tuple[float, float] | None = None
 
 
 @dataclass(frozen=True)
@@ -125,6 +126,9 @@ def _fill_preprocess(
     rate = min(preprocess.sampling_rate, facts.data_rate or math.inf)
     low = max(min(scale.lowest_hz, rate / 100), FEWEST_WINDOWS / window)
     high = TOP_SHARE_OF_RATE * rate
+    if facts.data_band and facts.data_band[0] < high:
+        low, high = max(low, facts.data_band[0]), min(high, facts.data_band[1])
+        low = low if low < high else facts.data_band[0]
     wanted = [frequency for frequency in wanted if frequency <= rate / 2]
     preprocess.adapt("band", (min([low, high / 4, *wanted]), max([high, *wanted])))
     preprocess.adapt("response", "velocity" if facts.has_responses else "none")

@@ -16,6 +16,8 @@ PEAKS_PER_FILTER = 3
 # Independent noise samples that the lags after the slowest arrival must hold to be used alone.
 ENOUGH_NOISE_SAMPLES = 8.0
 SIGNAL_HALF_WIDTHS = 3.0
+# The lags that follow an arrival, in filter durations: about five independent samples.
+FOLLOWING_DURATIONS = 12.0
 TINY = 1e-30
 
 
@@ -32,6 +34,10 @@ class Peaks:
     error_s: np.ndarray
     snr: np.ndarray
     noise_samples: np.ndarray  # independent samples behind the noise level
+    prominence: np.ndarray  # like the SNR, but over the lags that follow the peak at once
+    distortion: (
+        np.ndarray
+    )  # the pulse's squared duration, less its chirp, over the filter's, less 1
     on_edge: np.ndarray  # the envelope still rises at an end of the window
 
     def arrays(self) -> list[np.ndarray]:
@@ -137,7 +143,7 @@ def _peaks_of(
     climb = offset * (slope - curvature * offset / 2)
     amplitude = exists * np.abs(at) * np.exp(climb.real)
     width_s = np.where(is_summit, band.step_s / np.sqrt(sharpness), band.duration_s)
-    noise, noise_samples = _noise_level(band, power, time_s, width_s, noise_from_s)
+    noise, noise_samples, following = _noise_level(band, power, time_s, width_s, noise_from_s)
     snr = amplitude / noise
     # Noise tilts the logarithm at a rate set by its bandwidth. The complex curvature turns that
     # into a delay at fixed frequency, which includes the error of the instantaneous frequency.
@@ -158,6 +164,8 @@ def _peaks_of(
         error_s=tilt * band.step_s**2 / bend,
         snr=snr,
         noise_samples=noise_samples,
+        prominence=amplitude / following,
+        distortion=(band.step_s / band.duration_s) ** 2 * curvature.real / bend**2 - 1,
         on_edge=~is_summit | (time_s < earliest_s[:, None]) | (time_s > latest_s[:, None]),
     )
 
@@ -193,10 +201,11 @@ def _noise_level(
     time_s: np.ndarray,
     width_s: np.ndarray,
     latest_s: np.ndarray,
-) -> tuple[np.ndarray, np.ndarray]:
-    """The rms of the filtered trace away from each peak, and the independent samples behind it.
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The rms of the filtered trace away from each peak, its independent samples, and a local rms.
 
     The lags after the slowest arrival serve where there are enough, else all lags off the peak.
+    The local rms is of those just after the peak, since overtones and off-axis noise come before.
     """
     count = power.shape[1]
     energy = np.zeros((len(power), count + 1))
@@ -209,6 +218,9 @@ def _noise_level(
     # A flat-topped envelope has a huge fitted width, which must not swallow every lag.
     reach_s = SIGNAL_HALF_WIDTHS * np.clip(width_s, band.duration_s, band.duration_s + time_s / 6)
     start, stop = sample_at(time_s - reach_s), sample_at(time_s + reach_s)
+    end = sample_at(time_s + reach_s + FOLLOWING_DURATIONS * band.duration_s)
+    following = np.take_along_axis(energy, end, axis=1) - np.take_along_axis(energy, stop, axis=1)
+    following /= np.maximum(end - stop, 1)
     tail = np.maximum(stop, sample_at(latest_s)[:, None])
     has_tail = (count - tail) * per_sample >= ENOUGH_NOISE_SAMPLES
     start, stop = np.where(has_tail, 0, start), np.where(has_tail, tail, stop)
@@ -217,4 +229,5 @@ def _noise_level(
     used = count - stop + start
     mean_power = np.where(used > 0, total / np.maximum(used, 1), energy[:, -1:] / count)
     # An envelope has twice the power of its trace.
-    return np.sqrt(np.maximum(mean_power / 2, TINY)), used * per_sample
+    noise, local = (np.sqrt(np.maximum(level / 2, TINY)) for level in (mean_power, following))
+    return noise, used * per_sample, local

@@ -1,10 +1,11 @@
 """The array's mean dispersion curves, which set each pair's window and choose its cycle."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from groundhum.imaging.branch import follow_branch, slowness_grid, smooth_curve, sum_along_paths
+from groundhum.imaging.ridge import joined_to
 
 # Errors at frequencies this far apart, in ln(frequency), count as independent.
 OCTAVE = np.log(2)
@@ -17,7 +18,11 @@ USUAL_RATIO, RATIO_SPREADS = 0.08, (0.07, 0.2)
 REFERENCE_SPREAD = 0.05
 # The best cycle must be this much likelier (ln) than any other.
 SURE_LEAD = 2.0
+# A path's phase slowness departs from the mean by about this share of what its group slowness does.
+PHASE_PER_GROUP = 0.8
 SMOOTHING = 0.06
+# A share of the best frequency's picks that peaks of noise do not reach.
+WELL_SAMPLED = 0.2
 
 
 @dataclass(frozen=True)
@@ -45,6 +50,12 @@ class MeanCurve:
             return np.full(np.shape(frequencies), np.nan)
         return np.interp(frequencies, self.frequencies[known], getattr(self, name)[known])
 
+    def is_true(self, flags: np.ndarray, frequencies: np.ndarray) -> np.ndarray:
+        """Flags by the curve's frequencies, at the nearest of them to others."""
+        if not len(self.frequencies):
+            return np.zeros(np.shape(frequencies), bool)
+        return np.interp(frequencies, self.frequencies, flags) > 0.5
+
 
 @dataclass(frozen=True)
 class Arrivals:
@@ -56,41 +67,63 @@ class Arrivals:
     snr: np.ndarray
 
 
-def mean_curve(
-    arrivals: Arrivals,
-    frequencies: np.ndarray,
-    velocity_range: tuple[float, float],
-    reference_m_s: np.ndarray | None = None,
-) -> MeanCurve:
-    """At frequencies in a geometric series. A reference is a phase velocity at each, or NaN."""
-    counts = np.isfinite(arrivals.time_s).sum(axis=0)
-    # A few stray picks must not set the curve where most pairs have none.
-    known = counts >= max(1, 0.05 * counts.max(initial=0))
-    group, phase, scatter = np.full((3, len(frequencies)), np.nan)
-    sure = np.zeros(len(frequencies), bool)
+def well_sampled(counts: np.ndarray) -> np.ndarray:
+    """The frequencies at which a good part of the array has a signal, from the counts of picks."""
+    return counts >= WELL_SAMPLED * counts.max(initial=0)
+
+
+def mean_group_curve(arrivals: Arrivals, frequencies: np.ndarray) -> MeanCurve:
+    """At frequencies in a geometric series. It has no phase velocities yet."""
+    # Where most pairs have no pick, only ridges that run on from where they do may set the curve.
+    fit = np.isfinite(arrivals.time_s)
+    fit = joined_to(well_sampled(fit.sum(axis=0)) & fit, fit[:, 1:] & fit[:, :-1])
+    arrivals = replace(arrivals, time_s=np.where(fit, arrivals.time_s, np.nan))
+    counts = fit.sum(axis=0)
+    known = counts >= np.clip(0.05 * counts.max(initial=0), 1, FEWEST_FOR_SCATTER)
+    nothing, sure = np.full(len(frequencies), np.nan), np.zeros(len(frequencies), bool)
     if known.sum() < 3:
-        return MeanCurve(frequencies, group, phase, scatter, sure, counts)
+        return MeanCurve(frequencies, nothing, nothing, nothing, sure, counts)
+    velocities, precision = arrivals.distance_m / arrivals.time_s, _precision(arrivals, frequencies)
+    weights = counts * known
+    group = smooth_curve(frequencies, _median(velocities, precision), weights, SMOOTHING)
+    spread = 1.48 * _median(np.abs(velocities / group - 1), precision)
+    spread = np.where(weights >= FEWEST_FOR_SCATTER, np.maximum(spread, 1e-3), UNKNOWN_SCATTER)
+    scatter = np.maximum(smooth_curve(frequencies, spread, weights, 0.3), LEAST_SCATTER)
+    group, scatter = (np.where(known, v, np.nan) for v in (group, scatter))
+    return MeanCurve(frequencies, group, nothing, scatter, sure, counts)
+
+
+def with_phase_branch(
+    curve: MeanCurve,
+    arrivals: Arrivals,
+    velocity_range: tuple[float, float],
+    reference_m_s: np.ndarray,
+) -> MeanCurve:
+    """Add the phase velocity. The reference is one at each of the curve's frequencies, or NaN."""
+    known = np.isfinite(curve.group_m_s)
     inside = slice(known.argmax(), len(known) - known[::-1].argmax())
     own = Arrivals(arrivals.distance_m, *(v[:, inside] for v in list(vars(arrivals).values())[1:]))
-    weights, nodes = (counts * known)[inside], frequencies[inside]
-    cycles = np.nan_to_num(own.time_s) * nodes
-    # A long path gives the better velocity.
-    precision = np.minimum(cycles, 6) ** 2
-    velocities = own.distance_m / own.time_s
-    group[inside] = smooth_curve(nodes, _median(velocities, precision), weights, SMOOTHING)
-    spread = 1.48 * _median(np.abs(velocities / group[inside] - 1), precision)
-    spread = np.where(weights >= FEWEST_FOR_SCATTER, np.maximum(spread, 1e-3), UNKNOWN_SCATTER)
-    scatter[inside] = np.maximum(smooth_curve(nodes, spread, weights, 0.3), LEAST_SCATTER)
-    reference = np.full(len(nodes), np.nan) if reference_m_s is None else reference_m_s[inside]
-    rough, lead = _likeliest_branch(own, nodes, group[inside], velocity_range, reference)
+    nodes = curve.frequencies[inside]
+    group_m_s, precision = curve.at("group_m_s", nodes), _precision(own, nodes)
+    # A path through a basin holds more wavelengths than its length says, as its group time shows.
+    anomalies = np.nan_to_num(np.log(own.time_s * group_m_s / own.distance_m))
+    anomaly = (anomalies * precision).sum(axis=1) / (precision.sum(axis=1) + 1e-9)
+    own = replace(own, distance_m=own.distance_m * np.exp(PHASE_PER_GROUP * anomaly)[:, None])
+    rough, lead = _likeliest_branch(own, nodes, group_m_s, velocity_range, reference_m_s[inside])
     # With the cycle chosen, each path gives a velocity of its own.
     expected = 2 * np.pi * nodes * rough * own.distance_m
     nearest = expected + (own.phase - expected + np.pi) % (2 * np.pi) - np.pi
     velocities = 2 * np.pi * nodes * own.distance_m / np.maximum(nearest, 1e-9)
+    phase, sure = np.full(len(known), np.nan), np.zeros(len(known), bool)
+    weights = (curve.picks * known)[inside]
     phase[inside] = smooth_curve(nodes, _median(velocities, precision), weights, SMOOTHING)
     sure[inside] = lead >= SURE_LEAD
-    group, phase, scatter = (np.where(known, v, np.nan) for v in (group, phase, scatter))
-    return MeanCurve(frequencies, group, phase, scatter, sure & known, counts)
+    return replace(curve, phase_m_s=np.where(known, phase, np.nan), sure=sure & known)
+
+
+def _precision(arrivals: Arrivals, frequencies: np.ndarray) -> np.ndarray:
+    """A long path gives the better velocity. It is zero where there is no pick."""
+    return np.minimum(np.nan_to_num(arrivals.time_s) * frequencies, 6) ** 2
 
 
 def _likeliest_branch(

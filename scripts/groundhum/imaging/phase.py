@@ -2,15 +2,17 @@
 
 The causal side of J0(kr) has the phase -kr + pi / 4, which gives kr but for whole cycles. Those are
 chosen for all frequencies at once: kr must grow with frequency as the group time says, more
-strictly where the signal is clearer, and should lie near the array's mean curve.
+strictly where the signal is clearer, and should lie near what the path's own group times and its
+neighbours lead one to expect.
 """
 
 import numpy as np
 
 from groundhum.imaging.filter_bank import Peaks
 from groundhum.imaging.ftan import FtanSettings, Picks, Ridge
-from groundhum.imaging.mean_curve import OCTAVE, SURE_LEAD, MeanCurve
+from groundhum.imaging.mean_curve import OCTAVE, PHASE_PER_GROUP, MeanCurve
 from groundhum.imaging.reasons import Reason, first_of, has_value
+from groundhum.imaging.slowness_model import Anomalies
 
 # The next term of the Hankel function's phase is this over kr.
 NEAR_FIELD = {"ZZ": -1 / 8, "RR": 7 / 8, "TT": 7 / 8}
@@ -18,6 +20,15 @@ CYCLES = np.arange(-3, 4, dtype=np.float32)
 # No break in the phase costs more than this, in -ln of its chance.
 BREAK_COST = 8.0
 FEWEST_CYCLES = 1.5
+# A pick's cycle must be this much likelier (ln) than any other.
+SURE_LEAD = 3.0
+# How well a path's group anomaly gives its phase anomaly: at best, and as a share of the anomaly
+# and of the array's scatter.
+LEAST_SPREAD, ANOMALY_SPREAD, SCATTER_SPREAD = 0.015, 0.35, 0.6
+# Departures from what is expected follow Student's t, with this many degrees of freedom.
+DEGREES_OF_FREEDOM = 10
+# Clear filters over fewer octaves than this may be noise, and have less than a full say.
+SHORTEST_RUN = 0.4
 
 
 def wrapped_phases(ridge: Ridge, frequencies: np.ndarray) -> np.ndarray:
@@ -34,8 +45,12 @@ def phase_velocities(
     near_field: np.ndarray,
     curve: MeanCurve,
     settings: FtanSettings,
+    neighbours: Anomalies | None = None,
 ) -> Picks:
-    """From what `read_side` gave. `near_field` is each pair's value of NEAR_FIELD, or NaN."""
+    """From what `read_side` gave. `near_field` is each pair's value of NEAR_FIELD, or NaN.
+
+    `neighbours` are the phase anomalies that other paths predict for these.
+    """
     frequencies, nothing = np.asarray(settings.frequencies, float), np.nan * group.snr
     unknown = ~has_value(group.reason)
     faults: dict[Reason, np.ndarray] = {
@@ -46,7 +61,7 @@ def phase_velocities(
         reason = np.where(unknown, group.reason, first_of(faults))
         return Picks(nothing, nothing, nothing, nothing, reason)
     distances_m = np.nan_to_num(distances_m)[:, None]
-    phases, leads = _unwrap(ridge, distances_m, curve, settings.velocity)
+    phases, leads = _unwrap(ridge, distances_m, curve, settings.velocity, neighbours)
     from_below, from_above = _carried(ridge, phases, frequencies)
     kr = np.maximum(from_below + ridge.between.fraction * (from_above - from_below), 1e-3)
     kr -= near_field[:, None] / np.maximum(kr, np.pi)
@@ -72,25 +87,61 @@ def _carried(ridge: Ridge, phases: np.ndarray, frequencies: np.ndarray) -> list[
     return [phase + np.pi * (frequencies - own) * (own_s + time_s) for phase, own, own_s in ends]
 
 
+def _expected_anomaly(
+    ridge: Ridge,
+    usable: np.ndarray,
+    distances_m: np.ndarray,
+    curve: MeanCurve,
+    neighbours: Anomalies | None,
+) -> tuple[np.ndarray, np.ndarray]:
+    """ln of the phase slowness over the mean curve's, and its spread, each (pairs, filters)."""
+    peaks, centres = ridge.peaks, ridge.centres_hz
+    mean_s = distances_m / curve.at("group_m_s", peaks.frequency_hz)
+    anomalies = np.log(np.maximum(peaks.time_s, 1e-9) / np.maximum(mean_s, 1e-9))
+    # Group times are rough, and so are averaged over an octave or so.
+    near = np.exp(-2 * (np.log(centres[:, None] / centres) / OCTAVE) ** 2)
+    weights = usable * np.minimum(peaks.time_s * centres, 6) ** 2
+    group = (weights * anomalies) @ near / (weights @ near + 1e-30)
+    variance = LEAST_SPREAD**2 + (ANOMALY_SPREAD * group) ** 2
+    variance += (SCATTER_SPREAD * curve.at("scatter", centres)) ** 2
+    anomaly = PHASE_PER_GROUP * group
+    if neighbours is not None:
+        theirs, sigma = neighbours.at(centres)
+        share = np.nan_to_num(variance / (variance + sigma**2))
+        anomaly, variance = (
+            anomaly + share * np.nan_to_num(theirs - anomaly),
+            variance * (1 - share),
+        )
+    return anomaly, np.sqrt(variance)
+
+
 def _unwrap(
-    ridge: Ridge, distances_m: np.ndarray, curve: MeanCurve, velocity_range: tuple[float, float]
+    ridge: Ridge,
+    distances_m: np.ndarray,
+    curve: MeanCurve,
+    velocity_range: tuple[float, float],
+    neighbours: Anomalies | None,
 ) -> tuple[np.ndarray, np.ndarray]:
     """kr (pairs, filters), and by how much (ln) its cycle is likelier than any other."""
     peaks = ridge.peaks
     per_slowness = 2 * np.pi * np.abs(peaks.frequency_hz) * distances_m + 1e-9
-    expected = per_slowness / curve.at("phase_m_s", peaks.frequency_hz)
+    usable = ridge.clear & (peaks.time_s * peaks.frequency_hz >= FEWEST_CYCLES)
+    anomaly, spread = _expected_anomaly(ridge, usable, distances_m, curve, neighbours)
+    expected = per_slowness * np.exp(anomaly) / curve.at("phase_m_s", peaks.frequency_hz)
     nearest = expected + (peaks.phase + np.pi / 4 - expected + np.pi) % (2 * np.pi) - np.pi
     options = nearest.astype(np.float32)[..., None] + 2 * np.pi * CYCLES
-    spread = np.hypot(curve.at("scatter", peaks.frequency_hz) * expected, 0.3)
-    costs = ((options - expected[..., None]) / spread[..., None]).astype(np.float32) ** 2 / 2
-    # Neighbouring filters share their departure from the mean curve, and so each has a small say.
+    misses = (options - expected[..., None]) / np.hypot(spread * expected, 0.3)[..., None]
+    costs = np.log1p(misses.astype(np.float32) ** 2 / DEGREES_OF_FREEDOM)
+    costs *= (DEGREES_OF_FREEDOM + 1) / 2
+    # Filters within an octave share their departure from what is expected, and so share one say.
     # Where the curve's own cycle is in doubt they have none, and continuity decides.
     trusted = curve.sure if curve.sure.any() else np.isfinite(curve.phase_m_s)
     has_curve = np.interp(peaks.frequency_hz, curve.frequencies, trusted, 0, 0) > 0.5
-    costs *= (has_curve * _filter_step(peaks) / OCTAVE).astype(np.float32)[..., None]
+    say = has_curve * usable * _filter_step(peaks) / OCTAVE
+    say /= np.clip(say.sum(axis=1, keepdims=True), SHORTEST_RUN, 1)
+    costs *= say.astype(np.float32)[..., None]
     slowest, fastest = (per_slowness[..., None] / limit for limit in velocity_range)
     costs += BREAK_COST * ((options > slowest) | (options < fastest))
-    usable = ridge.clear & (peaks.time_s * peaks.frequency_hz >= FEWEST_CYCLES)
     order = range(usable.shape[1])
     totals = costs + sum(_sweep(peaks, nearest, costs, usable, way) for way in (order, order[::-1]))
     best = totals.argmin(axis=2)

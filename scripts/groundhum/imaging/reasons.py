@@ -6,7 +6,7 @@ import numpy as np
 
 
 class Reason(IntEnum):
-    """The first that applies is given. From TOO_CLOSE on, the velocity is kept."""
+    """The first that applies is given. `has_value` says with which the velocity is kept."""
 
     FIT = 0
     NO_DATA = 1
@@ -33,6 +33,16 @@ class Reason(IntEnum):
     NO_DIRECTIONS = 22
     OFF_AXIS = 23
     REJECTED = 24
+    LEFT_OUT = 25
+    ONLY_ROUNDING = 26
+    NOT_PROMINENT = 27
+    NO_SIGNAL = 28
+    OVERTONE = 29
+    OVERTONE_OVERLAPS = 30
+    UNEVEN_NOISE = 31
+    SIDES_DISAGREE = 32
+    UNLIKE_NEIGHBOURS = 33
+    LARGE_ERROR = 34
 
 
 REASONS = (
@@ -61,6 +71,16 @@ REASONS = (
     "the noise's directions are unknown at this frequency or on this component",
     "too little noise travels along this path to correct for its directions",
     "rejected in dispersion.corrections",
+    "the checks left this stack out",
+    "the stack holds only rounding at this frequency",
+    "the arrival does not stand out from the lags that follow it",
+    "few pairs have a signal at this frequency, and this ridge reaches no other",
+    "the arrival is an overtone",
+    "an overtone overlaps the fundamental mode",
+    "the noise is too uneven about the direction of this path",
+    "the two sides disagree",
+    "the velocity is far from that of neighbouring paths, and no other side confirms it",
+    "the error is too large; see dispersion.max_error",
 )
 
 
@@ -70,4 +90,10 @@ def first_of(faults: dict[Reason, np.ndarray]) -> np.ndarray:
 
 
 def has_value(reason: np.ndarray) -> np.ndarray:
-    return (reason == Reason.FIT) | (reason >= Reason.TOO_CLOSE)
+    unmeasured = (reason == Reason.LEFT_OUT) | (reason == Reason.ONLY_ROUNDING)
+    return (reason == Reason.FIT) | ((reason >= Reason.TOO_CLOSE) & ~unmeasured)
+
+
+def with_faults(reason: np.ndarray, faults: dict[Reason, np.ndarray]) -> np.ndarray:
+    """The reasons, with the first of these faults for each pick that had none."""
+    return np.where(reason == Reason.FIT, first_of(faults), reason).astype(np.uint8)

@@ -15,14 +15,20 @@ CLEAR_SNR = 8.0
 # The flank of energy outside the window lies on its edge in every filter, a ridge too smooth to
 # lose on equal terms. It has to be this much higher than a true peak.
 EDGE_HANDICAP = 2.0
+# A fundamental mode is followed until the overtone is this many times higher.
+SHUNNED_HANDICAP = 50.0
 
 
-def follow_ridge(peaks: Peaks) -> Peaks:
-    """From peaks (pairs, filters, peaks), the path (pairs, filters) that is high and smooth."""
+def follow_ridge(peaks: Peaks, shunned: np.ndarray) -> tuple[Peaks, np.ndarray]:
+    """From peaks (pairs, filters, peaks), the path (pairs, filters) that is high and smooth.
+
+    It keeps off the `shunned` peaks if it can. Also returned is where it lies on one.
+    """
     pairs, filters, _ = peaks.time_s.shape
     # Filters that hold only noise have little say, and the path may jump cheaply among them.
     say = np.minimum(peaks.snr.max(axis=2) / CLEAR_SNR, 1) ** 2
     height = peaks.amplitude / np.where(peaks.on_edge, EDGE_HANDICAP, 1)
+    height /= np.where(shunned, SHUNNED_HANDICAP, 1)
     height /= np.maximum(height.max(axis=2, keepdims=True), TINY)
     score = np.where(peaks.amplitude > 0, say[..., None] * height, -2 * JUMP_COST)
 
@@ -40,12 +46,26 @@ def follow_ridge(peaks: Peaks) -> Peaks:
     path[:, -1] = total.argmax(axis=1)
     for k in range(filters - 1, 0, -1):
         path[:, k - 1] = came_from[np.arange(pairs), k, path[:, k]]
-    return Peaks(*(np.take_along_axis(a, path[..., None], axis=2)[..., 0] for a in peaks.arrays()))
+    *ridge, on_shunned = (
+        np.take_along_axis(values, path[..., None], axis=2)[..., 0]
+        for values in (*peaks.arrays(), shunned)
+    )
+    return Peaks(*ridge), on_shunned
 
 
 def find_jumps(ridge: Peaks) -> np.ndarray:
     """Whether the path changes arrival between neighbouring filters, (pairs, filters - 1)."""
     return np.abs(np.diff(ridge.time_s)) > np.minimum(ridge.width_s[:, 1:], ridge.width_s[:, :-1])
+
+
+def joined_to(anchors: np.ndarray, links: np.ndarray) -> np.ndarray:
+    """Which points (pairs, n) are anchors, or tied to one by unbroken links (pairs, n - 1)."""
+    joined = anchors.copy()
+    for k in range(links.shape[1]):
+        joined[:, k + 1] |= joined[:, k] & links[:, k]
+    for k in reversed(range(links.shape[1])):
+        joined[:, k] |= joined[:, k + 1] & links[:, k]
+    return joined
 
 
 def find_strays(ridge: Peaks, usable: np.ndarray) -> np.ndarray:

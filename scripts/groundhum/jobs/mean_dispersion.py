@@ -1,50 +1,196 @@
-"""The mean curves of a sample of the stacks, from their clean sides."""
+"""The mean curves and the model of the array, from the clean sides of a sample of the stacks."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from groundhum.geometry import MapPlane
+from groundhum.imaging.array_model import ArrayModel, PairPaths
 from groundhum.imaging.branch import geometric_series
-from groundhum.imaging.ftan import Side, read_side
-from groundhum.imaging.mean_curve import Arrivals, MeanCurve, mean_curve
-from groundhum.imaging.phase import FEWEST_CYCLES, NEAR_FIELD, wrapped_phases
+from groundhum.imaging.filter_bank import Peaks
+from groundhum.imaging.ftan import Picks, Side, find_candidates
+from groundhum.imaging.mean_curve import Arrivals, MeanCurve, mean_group_curve, with_phase_branch
+from groundhum.imaging.overtone import Overtone, find_overtone
+from groundhum.imaging.phase import FEWEST_CYCLES, NEAR_FIELD, phase_velocities, wrapped_phases
 from groundhum.imaging.reasons import Reason
+from groundhum.imaging.selection import SideReading, read_fundamental, with_systematic_errors
+from groundhum.imaging.slowness_model import SlownessModel, fit_slowness
+from groundhum.imaging.usual_errors import excess_of_sides, usual_distortion, usual_systematic
 from groundhum.interference.avoidance import sides_with_sources
 from groundhum.jobs.dispersion_picks import ftan_settings
+from groundhum.jobs.noise_directions import measure_noise
 from groundhum.jobs.stack_sample import StackSample
 from groundhum.store.sources import Sources
 
 FREQUENCY_STEP = 0.05
+# The models are fitted at every so many of the curve's frequencies: about three to an octave.
+MODEL_STEP = 5
 # With fewer clean sides than this share of the pairs, all sides are used.
 FEWEST_CLEAN = 0.1
+# Each round of the phase model settles the cycles of longer paths than the last.
+PHASE_ROUNDS = 4
 
 
-def sample_curve(
+def survey_sample(
     sample: StackSample, sides: list[Side], sources: Sources | None, settings: Mapping[str, Any]
-) -> MeanCurve:
-    frequencies = geometric_series(settings["band"], FREQUENCY_STEP)
-    ftan = ftan_settings(settings, frequencies=frequencies, min_wavelengths=FEWEST_CYCLES)
-    clean = np.ones((len(sides), len(sample.stacks)), bool)
-    if sources and len(sides) == 2:
-        pairs = sample.pairs(sources.positions)
-        free = ~sides_with_sources(pairs, sources.ratios(pairs))
-        clean = free if free.any(axis=0).mean() >= FEWEST_CLEAN else clean
-    parts = []
-    for side, rows in zip(sides, clean, strict=True):
-        distances_m = sample.distances_m[rows]
-        picks, ridge = read_side(sample.stacks[rows], sample.sampling_rate, distances_m, side, ftan)
-        phases = wrapped_phases(ridge, frequencies) if ridge else picks.snr
-        values = distances_m[:, None] / picks.velocity_m_s, phases, picks.snr
-        parts.append([distances_m[:, None], *np.where(picks.reason == Reason.FIT, values, np.nan)])
-    reference = None
-    if settings["reference"]:
-        given = np.transpose(sorted(settings["reference"]))
-        # A reference of one point stands for the frequencies around it.
-        near = (frequencies > given[0, 0] / 1.1) & (frequencies < given[0, -1] * 1.1)
-        reference = np.where(near, np.interp(frequencies, *given), np.nan)
-    arrivals = Arrivals(*map(np.concatenate, zip(*parts, strict=True)))
-    curve = mean_curve(arrivals, frequencies, ftan.velocity, reference)
+) -> tuple[MeanCurve, ArrayModel]:
+    """Look for an overtone, then fit group times and the noise's directions, then the phases."""
+    survey = _Survey(sample, sides, sources, settings)
+    model = ArrayModel(survey.plane, survey.overtone())
+    curve, kept = MeanCurve(*np.empty((6, 0))), 0
+    # The first round finds the noise's directions, and the second leaves out what they spoil.
+    for _ in range(2):
+        readings = survey.read(model)
+        model = replace(model, usual=usual_distortion([own.ridge for own in readings if own.ridge]))
+        groups = survey.judge(
+            [reading.group for reading in readings], "group", readings, curve, model
+        )
+        if _hardly_differ(kept, kept := _count_fit(groups).sum()) and curve.exists:
+            break
+        arrivals = survey.arrivals(readings, groups)
+        curve = mean_group_curve(arrivals, survey.frequencies)
+        if not curve.exists:
+            return curve, ArrayModel(survey.plane)
+        model = replace(model, group=survey.slowness(groups, curve.group_m_s))
+        model = replace(
+            model,
+            noise=measure_noise(
+                sample, survey.paths, survey.clean_sides, curve, model, survey.ftan.alpha
+            ),
+        )
+    assert model.usual is not None
+    spans = sample.distances_m[:, None] * survey.frequencies
+    cycles = spans / curve.at("group_m_s", survey.frequencies)
+    excess = excess_of_sides(groups, cycles)
+    systematic = usual_systematic(groups, [own.group for own in readings], cycles, excess)
+    usual = replace(model.usual, systematic=systematic, group_excess=excess)
     if sample.component not in NEAR_FIELD:
-        curve.phase_m_s[:], curve.sure[:] = np.nan, False
-    return curve
+        return curve, replace(model, usual=usual)
+    reference_m_s = _reference(settings["reference"], survey.frequencies)
+    curve, kept = with_phase_branch(curve, arrivals, survey.ftan.velocity, reference_m_s), 0
+    for _ in range(PHASE_ROUNDS):
+        phases = survey.phases(readings, curve, model)
+        if _hardly_differ(kept, kept := _count_fit(phases).sum()):
+            break
+        model = replace(model, phase=survey.slowness(phases, curve.phase_m_s))
+    usual = replace(usual, phase_excess=excess_of_sides(phases, cycles))
+    # Continuity carries the pairs' cycles beyond where the mean branch alone was sure.
+    sure = np.isfinite(curve.phase_m_s) & (curve.sure | (_count_fit(phases) > curve.picks / 2))
+    return replace(curve, sure=sure), replace(model, usual=usual)
+
+
+def _count_fit(sides: list[Picks]) -> np.ndarray:
+    """By frequency."""
+    return np.sum([picks.reason == Reason.FIT for picks in sides], axis=(0, 1))
+
+
+def _hardly_differ(before: int, after: int) -> bool:
+    return abs(after - before) <= 0.005 * after
+
+
+def _reference(points: list[tuple[float, float]], frequencies: np.ndarray) -> np.ndarray:
+    """The user's phase velocity at these frequencies, NaN away from its points."""
+    if not points:
+        return np.full(len(frequencies), np.nan)
+    given = np.transpose(sorted(points))
+    # A reference of one point stands for the frequencies around it.
+    near = (frequencies > given[0, 0] / 1.1) & (frequencies < given[0, -1] * 1.1)
+    return np.where(near, np.interp(frequencies, *given), np.nan)
+
+
+class _Survey:
+    """The sample, filtered once. Lists hold one item for each side."""
+
+    def __init__(
+        self,
+        sample: StackSample,
+        sides: list[Side],
+        sources: Sources | None,
+        settings: Mapping[str, Any],
+    ) -> None:
+        self._sample, self._sides = sample, sides
+        self.frequencies = geometric_series(settings["band"], FREQUENCY_STEP)
+        self.ftan = ftan_settings(
+            settings, frequencies=self.frequencies, min_wavelengths=FEWEST_CYCLES
+        )
+        placed = sample.positions[np.isfinite(sample.positions).all(axis=1)]
+        self.plane = MapPlane.around(placed, sample.geographic and len(placed) > 0)
+        ends = sample.positions[sample.a], sample.positions[sample.b]
+        self.paths = PairPaths.between(*ends, sample.distances_m, self.plane)
+        self._clean = np.ones((len(sides), len(sample.stacks)), bool)
+        if sources and len(sides) == 2:
+            pairs = sample.pairs(sources.positions)
+            free = ~sides_with_sources(pairs, sources.ratios(pairs))
+            self._clean = free if free.any(axis=0).mean() >= FEWEST_CLEAN else self._clean
+        self.clean_sides = dict(zip(sides, self._clean, strict=True))
+        self._found = [
+            find_candidates(
+                sample.stacks, sample.sampling_rate, sample.distances_m, side, self.ftan
+            )
+            for side in sides
+        ]
+
+    def overtone(self) -> Overtone | None:
+        each = [found.peaks.arrays() for found in self._found if found.peaks]
+        if not each:
+            return None
+        peaks = Peaks(*(np.array(values)[self._clean] for values in zip(*each, strict=True)))
+        distances_m = self._sample.distances_m[np.nonzero(self._clean)[1]]
+        centres_hz = self._found[0].centres_hz
+        return find_overtone(peaks, centres_hz, distances_m, self.ftan.alpha, self.ftan.min_snr)
+
+    def read(self, model: ArrayModel) -> list[SideReading]:
+        neighbours = model.anomalies("group", self.paths)
+        return [
+            read_fundamental(side, found, self.ftan, model, neighbours)
+            for side, found in zip(self._sides, self._found, strict=True)
+        ]
+
+    def judge(
+        self,
+        picked: list[Picks],
+        kind: str,
+        readings: list[SideReading],
+        curve: MeanCurve,
+        model: ArrayModel,
+    ) -> list[Picks]:
+        """The picks with their whole errors. None is fit on a side that has a source."""
+        judged = []
+        for picks, reading, clean in zip(picked, readings, self._clean, strict=True):
+            whole = with_systematic_errors(
+                picks, kind, reading, self.paths, curve, model, self.ftan
+            )
+            reason = np.where(clean[:, None], whole.reason, Reason.SOURCE_SIDE)
+            judged.append(replace(whole, reason=reason))
+        return judged
+
+    def arrivals(self, readings: list[SideReading], groups: list[Picks]) -> Arrivals:
+        parts, distances_m = [], self._sample.distances_m[:, None]
+        for reading, picks in zip(readings, groups, strict=True):
+            phases = wrapped_phases(reading.ridge, self.frequencies) if reading.ridge else picks.snr
+            values = distances_m / picks.velocity_m_s, phases, picks.snr
+            parts.append([distances_m, *np.where(picks.reason == Reason.FIT, values, np.nan)])
+        return Arrivals(*map(np.concatenate, zip(*parts, strict=True)))
+
+    def phases(
+        self, readings: list[SideReading], curve: MeanCurve, model: ArrayModel
+    ) -> list[Picks]:
+        distances_m, neighbours = self._sample.distances_m, model.anomalies("phase", self.paths)
+        terms = np.full(len(distances_m), NEAR_FIELD[self._sample.component])
+        picked = [
+            phase_velocities(own.group, own.ridge, distances_m, terms, curve, self.ftan, neighbours)
+            for own in readings
+        ]
+        return self.judge(picked, "phase", readings, curve, model)
+
+    def slowness(self, picked: list[Picks], mean_m_s: np.ndarray) -> SlownessModel | None:
+        """Fitted to the better side of each pair, since its two sides are not two paths."""
+        anomalies = np.array([np.log(mean_m_s / picks.velocity_m_s) for picks in picked])
+        errors = np.array(
+            [np.where(p.reason == Reason.FIT, p.error_m_s / p.velocity_m_s, np.inf) for p in picked]
+        )
+        better, nodes = errors.argmin(axis=0)[None], slice(MODEL_STEP // 2, None, MODEL_STEP)
+        values = (np.take_along_axis(v, better, axis=0)[0, :, nodes] for v in (anomalies, errors))
+        return fit_slowness(self.paths.ends_m, self.frequencies[nodes], *values)

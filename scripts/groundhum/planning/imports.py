@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from groundhum.archive.channels import Selection, site_of
 from groundhum.errors import GroundhumError
+from groundhum.imaging.stack_band import StackSpectra
 from groundhum.losses import Loss
 from groundhum.planning.digests import digest
 from groundhum.planning.groups import Tile
@@ -28,12 +29,15 @@ MASTER_FACTOR = 3
 
 @dataclass(frozen=True)
 class Imported:
-    """The lowest rate, the largest lag, whether any stack is folded, and a gather's masters."""
+    """The lowest rate, the largest lag, whether any stack is folded, a gather's masters, and the
+    band (Hz) that the stacks hold, unless they are all zero.
+    """
 
     sampling_rate: float
     max_lag_s: float
     one_sided: bool
     masters: list[str]
+    band: tuple[float, float] | None
 
 
 def plan_imports(plan: Plan) -> Imported:
@@ -45,10 +49,12 @@ def plan_imports(plan: Plan) -> Imported:
     by_axis = defaultdict(list)
     sites = {}
     counts: Counter[str] = Counter()
+    spectra = StackSpectra()
     placed_by: dict[bool, str] = {}
     files = existing_files("data.correlations", plan.config.data.correlations, plan.config.results)
     for path, stack in _usable(files, plan.selection, inventory.losses):
         by_axis[stack.sampling_rate, stack.max_lag_s, stack.one_sided].append((path, files[path]))
+        spectra.add(stack.samples, stack.sampling_rate)
         counts.update(list(stack.ends))
         for name, position in stack.ends.items():
             if position is not None:
@@ -75,7 +81,7 @@ def plan_imports(plan: Plan) -> Imported:
     rates, lags, one_sided = zip(*by_axis, strict=True)
     many = MASTER_FACTOR * median(counts.values())
     masters = sorted(name for name, count in counts.items() if count > many)
-    return Imported(min(rates), max(lags), any(one_sided), masters)
+    return Imported(min(rates), max(lags), any(one_sided), masters, spectra.band())
 
 
 def account_without_waveforms(plan: Plan) -> Account:

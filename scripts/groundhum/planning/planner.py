@@ -129,11 +129,11 @@ def _look_at_array(
     config, data = plan.config, plan.config.data
     listing: dict[str, Stamp] = {}
     masters: list[str] = []
-    max_lag, one_sided = None, False
+    max_lag, one_sided, band = None, False, None
     if data.correlations:
         imported = plan_imports(plan)
         plan.raw_rate, max_lag = imported.sampling_rate, imported.max_lag_s
-        masters, one_sided = imported.masters, imported.one_sided
+        masters, one_sided, band = imported.masters, imported.one_sided, imported.band
     elif config.simulation is not None:
         plan.inventory = survey.simulated_inventory(config)
         plan.raw_rate = stage_settings(config, "simulation")["sampling_rate"]
@@ -164,7 +164,7 @@ def _look_at_array(
     facts = ArrayFacts(
         codes, geographic, spacing_m, aperture_m, has_responses, plan.raw_rate, max_lag, in_line
     )
-    return replace(facts, data_masters=masters, data_one_sided=one_sided), listing
+    return replace(facts, data_masters=masters, data_one_sided=one_sided, data_band=band), listing
 
 
 def _look_at_files(plan: Plan, previous: Plan, config_files: Sequence[str]) -> dict[str, Stamp]:

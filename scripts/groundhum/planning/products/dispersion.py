@@ -14,6 +14,7 @@ from groundhum.planning.product import Product, Settings, pick
 from groundhum.planning.products.interference import sources_to_avoid
 from groundhum.planning.workload import PlannedJob, Workload
 
+ARRAY_MODELS = "work/dispersion/models.h5"
 MOST_FREQUENCIES = 20
 NOT_FOR_TILES = ("corrections", "reference")
 DESCRIBED_BY = {"directions": "noise_directions", "topography": "topography", "attenuation": "q"}
@@ -21,7 +22,7 @@ DESCRIBED_BY = {"directions": "noise_directions", "topography": "topography", "a
 
 class Dispersion(Product):
     name = "dispersion"
-    stages: ClassVar = {"mean_curve": 1, "dispersion": 2}
+    stages: ClassVar = {"mean_curve": 2, "dispersion": 3}
     needs = ("stacks",)
     by_default = True
     needs_waveforms = False
@@ -77,7 +78,7 @@ class Dispersion(Product):
 
     def jobs(self, work: Workload) -> Iterator[PlannedJob]:
         frequencies = len(work.config.dispersion.frequencies) * len(work.config.dispersion.kinds)
-        seconds = len(work.config.correlation.components) * (5 + 0.02 * len(work.plan.tiles))
+        seconds = len(work.config.correlation.components) * (8 + 0.02 * len(work.plan.tiles))
         yield PlannedJob("average_dispersion", {}, seconds, 2e8)
         for tile in work.plan.pair_tiles:
             rows = work.rows(tile)

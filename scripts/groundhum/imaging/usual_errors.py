@@ -1,0 +1,90 @@
+"""What is usual among the picks of a sample of pairs, which enters the errors of all."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from groundhum.imaging.ftan import FtanSettings, Picks, Ridge
+from groundhum.imaging.reasons import Reason
+
+FEWEST_FOR_MEDIAN, STRONG_SNR = 8, 10.0
+# The excess is set so that this share of the sides' differences is within so many errors, as it
+# would be for Gaussian errors.
+QUANTILE, QUANTILE_ERRORS = 0.85, 1.44
+# It takes this many differences, and this share of the picks. Where fewer have two sides, the noise
+# is one-sided, and the differences show only how poor the weak side is.
+FEWEST_DIFFERENCES, LEAST_TWO_SIDED = 30, 0.15
+# Unless the user sets one, the largest error is this many times the usual systematic error, within
+# these limits. The lower keeps nearly all picks within 5% of the truth. In rough ground no group
+# velocity is that good, and the better ones are still worth a map.
+TIMES_USUAL_ERROR, LARGEST_ERRORS = 2.0, (0.025, 0.1)
+
+
+@dataclass(frozen=True)
+class UsualErrors:
+    """The errors are shares of the velocity.
+
+    An excess is the error that each side needs, beyond its own, for the sides of pairs to agree.
+    It is given for a path of one cycle. Scattering adds up like a random walk, so it falls with the
+    root of the cycles.
+    """
+
+    centres_hz: np.ndarray
+    distortion: np.ndarray  # the median of each filter
+    systematic: float = 0.0  # the median systematic error of group velocity
+    group_excess: float = 0.0
+    phase_excess: float = 0.0
+
+
+def usual_distortion(ridges: list[Ridge]) -> UsualErrors | None:
+    """Each filter's median distortion. It is zero where too few sides have a signal to tell."""
+    if not ridges:
+        return None
+    distortions = np.concatenate([ridge.peaks.distortion for ridge in ridges])
+    # A filter beyond the band's edge is not clear, but has its part in the picks next to the edge.
+    strong = np.concatenate([ridge.clear | (ridge.peaks.snr > STRONG_SNR) for ridge in ridges])
+    medians = [
+        np.median(values[own]) if own.sum() >= FEWEST_FOR_MEDIAN else 0.0
+        for values, own in zip(distortions.T, strong.T, strict=True)
+    ]
+    return UsualErrors(ridges[0].centres_hz, np.array(medians))
+
+
+def excess_of_sides(sides: list[Picks], cycles: np.ndarray) -> float:
+    """From each side's picks, and the cycles in each path, (pairs, frequencies)."""
+    if len(sides) < 2:
+        return 0.0
+    velocity, errors = _far_enough(sides, cycles)
+    differences = np.log(velocity[0] / velocity[1])
+    needed = cycles * ((differences / QUANTILE_ERRORS) ** 2 - (errors**2).sum(axis=0)) / 2
+    needed, picked = needed[np.isfinite(needed)], np.isfinite(velocity).any(axis=0).sum()
+    if len(needed) < max(FEWEST_DIFFERENCES, LEAST_TWO_SIDED * picked):
+        return 0.0
+    return float(np.sqrt(max(np.quantile(needed, QUANTILE), 0)))
+
+
+def usual_systematic(
+    whole: list[Picks], random: list[Picks], cycles: np.ndarray, excess: float
+) -> float:
+    """The median systematic error, from the same picks with whole errors and with random ones."""
+    velocity, errors = _far_enough(whole, cycles)
+    random_errors = np.array([picks.error_m_s for picks in random]) / velocity
+    variances = (errors**2 - random_errors**2 + excess**2 / cycles)[np.isfinite(velocity)]
+    return float(np.sqrt(np.median(variances))) if len(variances) else 0.0
+
+
+def largest_error(usual: UsualErrors | None) -> float:
+    """The default of dispersion.max_error, as a share of the velocity."""
+    return float(np.clip(TIMES_USUAL_ERROR * (usual.systematic if usual else 0), *LARGEST_ERRORS))
+
+
+def fit_values(sides: list[Picks]) -> tuple[np.ndarray, np.ndarray]:
+    """Velocities and their errors as shares, (sides, pairs, frequencies), NaN where not fit."""
+    velocity = np.array([np.where(p.reason == Reason.FIT, p.velocity_m_s, np.nan) for p in sides])
+    return velocity, np.array([picks.error_m_s for picks in sides]) / velocity
+
+
+def _far_enough(sides: list[Picks], cycles: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The mean curve also uses pairs that are too close to be selected, and have larger errors."""
+    velocity, errors = fit_values(sides)
+    return np.where(cycles >= FtanSettings.min_wavelengths, velocity, np.nan), errors
