@@ -19,10 +19,9 @@ def main(job: Job) -> None:
     corrections = Corrections.none(names, axes_checked_by(survey.component), spans)
     offsets, faults = Offsets.none(len(names), spans), list[Fault]()
     if np.isfinite(survey.shifts.repeats).any():
-        from groundhum.jobs.dated_checks import DatedChecks  # brings scipy
+        from groundhum.jobs.dated_checks import dated_checks  # brings scipy
 
-        dated = DatedChecks(survey, settings)
-        offsets, faults = dated.offsets, dated.apply(corrections)
+        offsets, faults = dated_checks(survey, settings, corrections)
     faults += standing_checks(survey, settings, corrections)
     if settings["on"]["lines"]:
         corrections.lines = find_lines(survey, settings)

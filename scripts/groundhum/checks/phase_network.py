@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from groundhum.checks.pair_network import Flags, Floats, PairNetwork
+
 Indices = NDArray[np.int64]
 
 # No pair is trusted to better than this (rad), and none counts for more than this chi-square.
@@ -18,13 +19,12 @@ LEAST_ERROR, MOST_MISFIT = 0.3, 16.0
 CHANGE_GAIN, RETURN_GAIN = 14.0, 2.0
 
 
-def solve_turns(
-    stations: int, a: Indices, b: Indices, turns: Floats, errors: Floats
-) -> tuple[Floats, NDArray[np.bool_]]:
+def solve_turns(network: PairNetwork, turns: Floats, errors: Floats) -> tuple[Floats, Flags]:
     """Each station's turn (rad), (stations, spans), and where its partner's would do as well.
 
     `turns` and `errors` are (pairs, spans), and NaN where they were not measured.
     """
+    stations, a, b = network.stations, network.a, network.b
     found, ambiguous = np.zeros((stations, turns.shape[1])), np.zeros(stations, bool)
     doubts, current = np.zeros(found.shape, bool), np.zeros(stations)
     for span, (turn, error) in enumerate(zip(turns.T, errors.T, strict=True)):
@@ -46,7 +46,7 @@ def wrapped(angles: Floats) -> Floats:
 
 def _move_one(
     current: Floats,
-    ambiguous: NDArray[np.bool_],
+    ambiguous: Flags,
     near: Indices,
     far: Indices,
     seen: Floats,

@@ -129,4 +129,4 @@ class _Mirror:
             np.abs(lags_s - np.where(is_b, offset_s, -offset_s)[:, None])
             < APART_PERIODS * self._period
         )
-        return bool(((power * near).sum(axis=1) < 0.5 * power.sum(axis=1)).all())
+        return bool((power * near).sum() < 0.6 * power.sum())

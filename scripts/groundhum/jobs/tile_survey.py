@@ -90,7 +90,7 @@ class TileSurvey:
             getattr(survey.shifts, field.name)[row] = getattr(found, field.name)
         survey.shifts.repeats[row, windows < FULL_SPAN_SHARE * np.median(windows[present])] = np.nan
         moved = np.abs(found.shift_s) > STILL_CYCLES * found.period_s
-        if (found.reversed | (moved & found.rigid)).any():
+        if (found.reversed | moved).any():
             measured = found.reason == 0
             signs = np.where(found.reversed[measured], -1, 1)[:, None]
             traces = signs * advanced(traces[measured], found.shift_s[measured] * rate)

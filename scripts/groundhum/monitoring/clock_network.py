@@ -22,9 +22,11 @@ from groundhum.monitoring.clock_offsets import (
 FAULT_SIGMAS = 4.0
 # Of a large array's wrong clocks, this many are tried as the right one.
 MOST_CANDIDATES = 30
-# An offset is no turn of the noise if this share of the station's pairs have moved rigidly, or if
-# a plane through it and its partners explains less than this share of their rms offset.
-RIGID_SHARE, PLANE_SHARE = 1 / 3, 0.6
+# An offset is no turn of the noise if this share of the station's pairs have moved rigidly: the
+# first where several of its partners have moved too, and else the second.
+RIGID_SHARES = (3 / 4, 1 / 3)
+# Nor is it if a plane through it and its partners explains less than this share of their rms.
+PLANE_SHARE = 0.6
 
 
 def solve_offsets(
@@ -81,9 +83,7 @@ def _solve_span(measured: Pairs, tolerance: float, history: Floats, xy: Floats) 
     faulty = np.abs(offset) > np.maximum(FAULT_SIGMAS * error, tolerance)
     # To agree with a right clock is evidence in itself, so a tie of pairs is enough for that.
     outvoted = 2 * count < measured.by_station() + faulty
-    turned = np.zeros(pairs.stations, bool)
-    for station in np.flatnonzero(faulty).tolist():
-        turned[station] = _may_be_a_turn(station, pairs, offset, xy)
+    turned = _turned(faulty, pairs, offset, xy)
     reason = np.select(
         [measured.by_station() == 0, outvoted, turned, ~(decided & anchored)],
         [NO_PAIRS, CONTRADICTED, NOISE_TURNED, NO_MAJORITY],
@@ -124,15 +124,29 @@ def _common_scatter(offsets: Floats, errors: Floats, measured: Flags, tolerance:
     return float(np.sqrt(max(scatter**2 - np.median(errors[right]) ** 2, 0)))
 
 
-def _may_be_a_turn(station: int, pairs: Pairs, offsets: Floats, xy: Floats) -> bool:
+def _turned(faulty: Flags, pairs: Pairs, offsets: Floats, xy: Floats) -> Flags:
+    """The faults that may be a turn of the noise. A turn that one station shows is its partners'."""
+    # A turn moves most stations, and among so many pairs some will seem rigid by chance.
+    partners_faulty = pairs.by_station(1.0 * (faulty[pairs.a] & faulty[pairs.b]))
+    rigid_share = np.where(partners_faulty > 1, *RIGID_SHARES)
+    open_to_doubt = faulty & (
+        pairs.by_station(1.0 * pairs.rigid) < rigid_share * pairs.by_station()
+    )
+    turned = np.zeros(pairs.stations, bool)
+    for station in np.flatnonzero(open_to_doubt).tolist():
+        turned[station] = _fits_a_plane(station, pairs, offsets, xy)
+    return np.asarray(
+        open_to_doubt & (pairs.by_station(1.0 * (turned[pairs.a] | turned[pairs.b])) > 0)
+    )
+
+
+def _fits_a_plane(station: int, pairs: Pairs, offsets: Floats, xy: Floats) -> bool:
     """Whether a plane wave that has turned could give this offset.
 
     It delays each station in proportion to its position. The test is a plane through the offsets of
     the station and its partners, which always fits where they are only three.
     """
     own = (pairs.a == station) | (pairs.b == station)
-    if pairs.rigid[own].mean() >= RIGID_SHARE:
-        return False
     near = np.union1d(pairs.a[own], pairs.b[own])
     if len(near) < 4:
         around = np.isin(pairs.a, near) | np.isin(pairs.b, near)

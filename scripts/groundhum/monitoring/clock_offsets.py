@@ -17,8 +17,9 @@ REASONS = (
     "one pair shows an offset in this span alone",
     "a turn of the noise would shift its pairs in the same way",
     "its sensor is dead, or is not that of the reference",
+    "its correlations have changed their shape, which no clock does",
 )
-NO_PAIRS, NO_MAJORITY, CONTRADICTED, UNCONFIRMED, NOISE_TURNED, OTHER_SENSOR = range(1, 7)
+NO_PAIRS, NO_MAJORITY, CONTRADICTED, UNCONFIRMED, NOISE_TURNED, OTHER_SENSOR, RESHAPED = range(1, 8)
 
 
 @dataclass(frozen=True)
@@ -40,3 +41,7 @@ class Offsets:
     def none(cls, stations: int, spans: int) -> "Offsets":
         nan, zero = np.full((2, stations, spans), np.nan), np.zeros((stations, spans), np.int64)
         return cls(nan[0], nan[1], zero > 0, zero, zero + NO_PAIRS, np.zeros(zero.shape))
+
+    def withdraw(self, chosen: Flags, reason: int) -> None:
+        self.offset_s[chosen] = self.error_s[chosen] = np.nan
+        self.faulty[chosen], self.reason[chosen] = False, reason

@@ -54,7 +54,7 @@ class Shifts:
     `rigid` says that both sides have moved, and not one arrival alone. `intact` says that the trace
     is as like the reference as ever, and `reversed` that it matches upside down. The phase is that
     of `SideDelays`. `repeats` is how many standard deviations over chance a span is like the one
-    before or after it, and `unlike` says that its strongest arrivals are not the reference's.
+    before or after it, and `likeness` is its coefficient over that of the reference's own spans.
     """
 
     shift_s: Floats
@@ -68,7 +68,7 @@ class Shifts:
     phase_rad: Floats
     phase_error_rad: Floats
     repeats: Floats
-    unlike: Flags
+    likeness: Floats
     period_s: Floats
 
     @classmethod
@@ -77,7 +77,7 @@ class Shifts:
         nan, no = np.full(len(present), np.nan), np.zeros(len(present), bool)
         reason, zero = np.where(present, NO_REFERENCE, NO_WINDOWS), no.astype(np.int64)
         return cls(
-            nan, nan, nan, zero, reason, no, no, no, nan, nan, nan, no, np.full(len(no), period_s)
+            nan, nan, nan, zero, reason, no, no, no, nan, nan, nan, nan, np.full(len(no), period_s)
         )
 
     def where(self, chosen: Flags, other: "Shifts") -> "Shifts":
@@ -102,7 +102,7 @@ def measure_shifts(correlations: NDArray[Any], in_reference: Flags, band: Band) 
     shift, error = (np.where(measured, v, np.nan) for v in (found.shift_s, found.error_s))
     if len(usual := members[measured[members]]) >= 5:
         error *= _excess_scatter(shift[usual], error[usual])
-    in_place = (np.abs(plain.shift_s) < band.period) & (plain.reason != NO_MATCH)
+    usual_coefficient = np.median(plain.coefficient[members]) if len(members) else 0
     compared = ~np.isin(found.reason, (NO_WINDOWS, NO_REFERENCE))
     return replace(
         found,
@@ -112,7 +112,7 @@ def measure_shifts(correlations: NDArray[Any], in_reference: Flags, band: Band) 
         sides=found.sides * measured,
         reversed=found.reversed & measured,
         repeats=_repeats(spectra, present, band),
-        unlike=compared & ~found.rigid & ~in_place,
+        likeness=np.where(compared, plain.coefficient / max(usual_coefficient, 1e-9), np.nan),
     )
 
 
@@ -136,7 +136,7 @@ def _better_of(level: Shifts, plain: Shifts, members: Indices, period_s: float) 
         reason=reason,
         rigid=rigid & (reason == 0),
         intact=whole & (level.coefficient >= INTACT_LIKENESS * usual),
-        phase_rad=np.where(whole & level.rigid, level.phase_rad, np.nan),
+        phase_rad=np.where(whole, level.phase_rad, np.nan),
     )
 
 

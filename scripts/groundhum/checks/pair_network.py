@@ -1,0 +1,35 @@
+"""The pairs that join the stations, for passing values between the two."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
+
+
+@dataclass(frozen=True)
+class PairNetwork:
+    """Pairs run from the stations `a` to `b`. Values are (pairs, spans) or (stations, spans)."""
+
+    stations: int
+    a: NDArray[np.int64]
+    b: NDArray[np.int64]
+
+    def sums(self, at_a: NDArray[Any], at_b: NDArray[Any] | None = None) -> Floats:
+        """Over each station's pairs. Those of which it is B may bring other values."""
+        totals = np.zeros((self.stations, at_a.shape[1]))
+        np.add.at(totals, self.a, at_a)
+        np.add.at(totals, self.b, at_a if at_b is None else at_b)
+        return totals
+
+    def means(self, values: NDArray[Any]) -> Floats:
+        """NaN where none of a station's pairs has a value."""
+        counts = self.sums(np.isfinite(values))
+        return self.sums(np.nan_to_num(values)) / np.where(counts > 0, counts, np.nan)
+
+    def touching(self, stations: Flags) -> Flags:
+        """The pairs that have one of these stations."""
+        return np.asarray(stations[self.a] | stations[self.b])
