@@ -5,9 +5,10 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from groundhum.monitoring import clock_network, clock_shifts
+from groundhum.monitoring import clock_offsets, clock_shifts
+from groundhum.monitoring.clock_band import Band
 from groundhum.monitoring.clock_network import solve_offsets
-from groundhum.monitoring.clock_shifts import Band, measure_shifts
+from groundhum.monitoring.clock_shifts import measure_shifts
 
 RATE, DAYS = 5.0, 30
 LAGS = np.arange(-200, 201) / RATE
@@ -72,7 +73,7 @@ def test_two_faults_with_drift_jumps_gaps_and_a_lone_station():
     found = solve(true, list(combinations(range(6), 2)), missing=[(1, [18, 19]), (2, [25])])
     gone = np.zeros(true.shape, bool)
     gone[1, 18:20] = gone[2, 25] = gone[6] = True
-    assert (found.reason[gone] == clock_network.NO_PAIRS).all()
+    assert (found.reason[gone] == clock_offsets.NO_PAIRS).all()
     np.testing.assert_allclose(found.offset_s, np.where(gone, np.nan, true), atol=0.1)
     assert (found.faulty == ((true != 0) & ~gone)).all()
 
@@ -110,7 +111,7 @@ def test_a_drift_through_the_reference_counts_from_its_middle():
 
 def test_one_pair_cannot_say_who_is_wrong():
     found = solve(np.array([0 * DAY, 5.0 * (DAY >= 20)]))
-    assert (found.reason[:, 20:] == clock_network.NO_MAJORITY).all() and not found.faulty.any()
+    assert (found.reason[:, 20:] == clock_offsets.NO_MAJORITY).all() and not found.faulty.any()
     assert np.abs(found.offset_s[:, :20]).max() < 0.15
 
 
@@ -151,7 +152,9 @@ def test_what_cannot_be_measured_says_why():
     assert reason[12] == clock_shifts.NO_WINDOWS and reason[13]
     assert (reason[25:] == clock_shifts.TOO_LARGE).all()
     traces[:10] = np.nan
-    assert (shifts_of(traces).reason[14:] == clock_shifts.NO_REFERENCE).all()
+    assert list(np.flatnonzero(shifts_of(traces).own_reference)) == [10, 11, *range(13, 20)]
+    traces[11:] = np.nan
+    assert shifts_of(traces).reason[10] == clock_shifts.NO_REFERENCE
 
 
 @pytest.mark.parametrize("noise", [0.1, 0.3])

@@ -1,4 +1,4 @@
-"""Whether a change in some pairs is one station's fault, and not that of the noise or the ground."""
+"""Whether a change in some pairs is one station's fault, or the noise's or the ground's doing."""
 
 import numpy as np
 

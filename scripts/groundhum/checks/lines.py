@@ -13,6 +13,7 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from groundhum.checks.equalising import equalised, local_power
@@ -27,6 +28,9 @@ BACKGROUND_CELLS = 20
 # Minus the logarithm of the chance that speckle passes for a line at one frequency, and the same
 # near a line that other spans have shown. A station-year has about a million such chances.
 SURPRISE, FOLLOWING_SURPRISE = 19.0, 7.0
+# Swell gives an autocorrelation narrow peaks too, which move from day to day. A line there must
+# stay for this many spans, or be this many times as surprising.
+PERSISTENT_SPANS, UNMISTAKABLE = 4, 15
 # A line ends where it falls to this many times the level, plus a margin in independent frequencies.
 SKIRT, MARGIN_CELLS = 3.0, 1.0
 # A line that wanders over less than this many of its widths is removed alike from all its spans.
@@ -39,7 +43,10 @@ DAMPING = 1e-4
 
 @dataclass(frozen=True)
 class Line:
-    """A band (Hz) that is removed at one station, in the spans from `first` up to `stop`."""
+    """A band (Hz) that is removed at one station, in the spans from `first` up to `stop`.
+
+    A line that is `alone` showed in the station's autocorrelation, and is removed only from that.
+    """
 
     station: int
     first: int
@@ -47,6 +54,7 @@ class Line:
     low_hz: float
     high_hz: float
     over_level_db: float = np.nan
+    alone: bool = False
 
 
 class LineSearch:
@@ -79,9 +87,12 @@ class LineSearch:
         samples = np.where(pairs < 1, 0.5, np.sqrt(pairs))[:, None]
         ratio = self._over_level(power, samples)
         surprise = samples * (ratio - 1 - np.log(np.maximum(ratio, 1))) * (ratio > 1)
-        if not (surprise >= SURPRISE).any():
+        sure = surprise >= SURPRISE
+        if pairs.max() < 1 and len(ratio) > 1:
+            sure = _persistent(sure, self._block // 8) | (surprise >= UNMISTAKABLE * SURPRISE)
+        if not sure.any():
             return []
-        reach = self._covered(ratio, surprise >= SURPRISE).any(axis=0)
+        reach = self._covered(ratio, sure).any(axis=0)
         covered = self._covered(ratio, (surprise >= FOLLOWING_SURPRISE) & reach)
         return [
             line
@@ -125,6 +136,14 @@ class LineSearch:
         if covered.shape[1] <= STEADY_WIDTHS * np.median(covered[spans].sum(axis=1)):
             return [line(spans[0], spans[-1] + 1, 0, covered.shape[1])]
         return [line(span, span + 1, *run) for span in spans for run in true_runs(covered[span])]
+
+
+def _persistent(peaks: NDArray[np.bool_], slack: int) -> NDArray[np.bool_]:
+    """Those peaks (spans, frequencies) that begin a run of spans, within `slack` bins of them."""
+    near = sliding_window_view(np.pad(peaks, [(0, 0), (slack, slack)]), 2 * slack + 1, 1).any(-1)
+    spans = min(PERSISTENT_SPANS, len(peaks))
+    stays = sliding_window_view(near, spans, 0).all(axis=-1)
+    return np.asarray(peaks & np.pad(stays, [(0, spans - 1), (0, 0)]))
 
 
 def subtract_lines(traces: NDArray[Any], rate: float, lines: Iterable[Line]) -> None:

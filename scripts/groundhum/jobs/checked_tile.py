@@ -86,4 +86,5 @@ class CheckedTile(TileFiles):
         names = rows.stations.names
         for traces, a, b in zip(values, rows.a, rows.b, strict=True):
             lines = [line for end in {a, b} for line in self._lines.get(names[end], ())]
+            lines = [line for line in lines if a == b or not line.alone]
             subtract_lines(traces, self.lags.sampling_rate, lines)

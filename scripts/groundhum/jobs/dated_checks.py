@@ -13,7 +13,7 @@ from groundhum.checks.faults import Action, Fault, Kind
 from groundhum.checks.pair_network import Flags, PairNetwork
 from groundhum.jobs.array_survey import ArraySurvey
 from groundhum.monitoring import clock_offsets, clock_shifts
-from groundhum.monitoring.station_changes import StationChanges
+from groundhum.monitoring.station_changes import StationChanges, find_changes
 from groundhum.timeline import true_runs
 
 
@@ -23,7 +23,7 @@ def dated_checks(
     """Add the corrections of the checks that are on. Returns the clocks, and what was found."""
     network = PairNetwork(len(survey.stations), survey.rows.a, survey.rows.b)
     shifts, on, found = survey.shifts, settings["on"], list[Fault]()
-    changes = StationChanges(network, shifts, settings["tolerance"], survey.xy)
+    changes = find_changes(network, shifts, settings["tolerance"], survey.xy)
     no_shift = network.touching(changes.swapped) & (shifts.reason == 0)
     shifts.shift_s[no_shift] = shifts.error_s[no_shift] = np.nan
     shifts.reason[no_shift] = clock_shifts.SENSOR_CHANGED

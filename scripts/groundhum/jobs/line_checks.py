@@ -38,7 +38,8 @@ def find_lines(survey: ArraySurvey, settings: Mapping[str, Any]) -> list[Line]:
                     power[places[own]] += line_power(path, own.tolist())
                     pairs[places[own]] += part.line_pairs[own]
             for place in np.flatnonzero(pairs.any(axis=1)).tolist():
-                lines += _station_lines(search, first + place, power[place], pairs[place])
+                found = _station_lines(search, first + place, power[place], pairs[place])
+                lines += [replace(line, alone=alone) for line in found]
     return lines
 
 

@@ -68,6 +68,7 @@ def common_shift(delays: Floats, errors: Floats, lags: Floats) -> tuple[Floats, 
     stiffness = (weights * lags**2).sum(axis=0) + LIKELY_STRETCH**-2
     shares = weights * (1 - lags * moment / stiffness)
     total = np.maximum(shares.sum(axis=0), 1e-300)
-    apart = np.where(np.isfinite(errors).all(axis=0), delays[0] - delays[1], 0)
-    error = np.hypot(total**-0.5, CENTRE_UNCERTAINTY * apart)
+    # What the sides differ by, beyond twice their noise, is a stretch.
+    stretched = np.maximum((delays[0] - delays[1]) ** 2 - 4 * (errors**2).sum(axis=0), 0)
+    error = np.sqrt(1 / total + CENTRE_UNCERTAINTY**2 * stretched)
     return (shares * delays).sum(axis=0) / total, error

@@ -125,7 +125,7 @@ def _common_scatter(offsets: Floats, errors: Floats, measured: Flags, tolerance:
 
 
 def _turned(faulty: Flags, pairs: Pairs, offsets: Floats, xy: Floats) -> Flags:
-    """The faults that may be a turn of the noise. A turn that one station shows is its partners'."""
+    """The faults that may be a turn of the noise, as they or a partner's fit a plane wave."""
     # A turn moves most stations, and among so many pairs some will seem rigid by chance.
     partners_faulty = pairs.by_station(1.0 * (faulty[pairs.a] & faulty[pairs.b]))
     rigid_share = np.where(partners_faulty > 1, *RIGID_SHARES)

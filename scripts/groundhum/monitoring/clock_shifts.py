@@ -55,6 +55,7 @@ class Shifts:
     is as like the reference as ever, and `reversed` that it matches upside down. The phase is that
     of `SideDelays`. `repeats` is how many standard deviations over chance a span is like the one
     before or after it, and `likeness` is its coefficient over that of the reference's own spans.
+    A pair with nothing in the reference takes its first spans instead, which `own_reference` marks.
     """
 
     shift_s: Floats
@@ -70,15 +71,15 @@ class Shifts:
     repeats: Floats
     likeness: Floats
     period_s: Floats
+    own_reference: Flags
 
     @classmethod
-    def none(cls, present: Flags, period_s: float) -> "Shifts":
-        """For a pair that has nothing to be compared with."""
-        nan, no = np.full(len(present), np.nan), np.zeros(len(present), bool)
+    def none(cls, present: Flags, period_s: Floats | float) -> "Shifts":
+        """For spans that have nothing to be compared with."""
+        nan, no = np.full(present.shape, np.nan), np.zeros(present.shape, bool)
         reason, zero = np.where(present, NO_REFERENCE, NO_WINDOWS), no.astype(np.int64)
-        return cls(
-            nan, nan, nan, zero, reason, no, no, no, nan, nan, nan, nan, np.full(len(no), period_s)
-        )
+        periods_s = np.full(present.shape, period_s)
+        return cls(nan, nan, nan, zero, reason, no, no, no, nan, nan, nan, nan, periods_s, no)
 
     def where(self, chosen: Flags, other: "Shifts") -> "Shifts":
         both = zip(vars(self).values(), vars(other).values(), strict=True)
@@ -94,6 +95,10 @@ def measure_shifts(correlations: NDArray[Any], in_reference: Flags, band: Band) 
     band = band.suited_to(traces[present])
     spectra = band.spectra(traces)
     members = np.flatnonzero(in_reference & present)
+    own_reference = np.zeros(len(traces), bool)
+    if not len(members):
+        members = np.flatnonzero(present)[: min(in_reference.sum(), present.sum() // 2)]
+        own_reference[members] = True
     plain = _against_reference(spectra, members, band)
     level = _against_reference(band.equalised(spectra), members, band)
     found = _better_of(level, plain, members, band.period)
@@ -111,6 +116,7 @@ def measure_shifts(correlations: NDArray[Any], in_reference: Flags, band: Band) 
         coefficient=np.where(compared, plain.coefficient, np.nan),
         sides=found.sides * measured,
         reversed=found.reversed & measured,
+        own_reference=own_reference,
         repeats=_repeats(spectra, present, band),
         likeness=np.where(compared, plain.coefficient / max(usual_coefficient, 1e-9), np.nan),
     )

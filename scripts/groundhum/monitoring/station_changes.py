@@ -12,8 +12,14 @@ from groundhum.checks.blame import blamed, extended, lasting, vouched_for
 from groundhum.checks.pair_network import Flags, Floats, PairNetwork
 from groundhum.checks.phase_network import solve_turns
 from groundhum.monitoring.clock_network import FAULT_SIGMAS, solve_offsets
-from groundhum.monitoring.clock_offsets import CONTRADICTED, OTHER_SENSOR, RESHAPED, Indices
-from groundhum.monitoring.clock_shifts import Shifts
+from groundhum.monitoring.clock_offsets import (
+    CONTRADICTED,
+    NO_MAJORITY,
+    OTHER_SENSOR,
+    RESHAPED,
+    Indices,
+)
+from groundhum.monitoring.clock_shifts import NO_WINDOWS, Shifts
 from groundhum.timeline import true_runs
 
 # How alike successive spans are, in standard deviations. The best of all shifts gives unrelated
@@ -28,10 +34,31 @@ SENSOR_CYCLES = 0.75
 ALIKE, SHAPE_KEPT = 0.8, 0.92
 
 
+def find_changes(
+    network: PairNetwork, shifts: Shifts, tolerance_s: float, xy: Floats
+) -> "StationChanges":
+    """The changes, from the pairs whose reference is one that all can share.
+
+    A pair that began late has a reference of its own. That serves only if the station which was
+    there before it is known to have been sound at the time. `shifts` loses the other pairs.
+    """
+    late = shifts.own_reference.any(axis=1, keepdims=True)
+    if late.any() and not late.all():
+        unchecked = Shifts.none(shifts.reason != NO_WINDOWS, shifts.period_s)
+        early = StationChanges(network, unchecked.where(late, shifts), tolerance_s, xy)
+        was_there = network.sums(~late) > 0
+        wrong = early.offsets.faulty | early.reversed | early.dead | early.swapped
+        wrong |= (early.offsets.reason == NO_MAJORITY) & was_there
+        unfit = (network.touching(wrong) & shifts.own_reference).any(axis=1)
+        for name, values in vars(shifts).items():
+            values[unfit] = getattr(unchecked, name)[unfit]
+    return StationChanges(network, shifts, tolerance_s, xy)
+
+
 class StationChanges:
     """From `shifts` of (pairs, spans). All attributes but `period_s` are (stations, spans).
 
-    `dead`, `swapped` and `reversed` are flags, and `either_reversed` and `either_swapped` mark where
+    `dead`, `swapped` and `reversed` are flags. `either_reversed` and `either_swapped` mark where
     the fault may as well be the partner's. `offsets` has no value where the sensor is at fault.
     """
 
@@ -110,10 +137,14 @@ class StationChanges:
         misfit_s = shifts.shift_s - (offsets.offset_s[network.b] - offsets.offset_s[network.a])
         contradicting = np.abs(misfit_s) > np.maximum(FAULT_SIGMAS * shifts.error_s, tolerance_s)
         contradicting |= network.touching(offsets.reason == CONTRADICTED) & ~shifts.intact
-        changed = contradicting | (~shifts.intact & (self._dissenting | self._unlike))
+        # Arrivals that are where they were, on both sides, have changed only in strength.
+        in_place = shifts.rigid & (np.abs(shifts.shift_s) < tolerance_s)
+        changed = (contradicting | self._unlike | (self._dissenting & ~shifts.intact)) & ~in_place
         witnesses = (shifts.intact.sum(axis=1, keepdims=True) >= 3) & ~network.touching(self.dead)
         witnesses &= shifts.repeats >= SIGNAL_SIGMAS
-        return blamed(network, witnesses & changed, self._holding * (witnesses & ~changed), 2)
+        holding = self._holding * (witnesses & ~changed)
+        found = blamed(network, witnesses & changed, holding, 2)
+        return lasting(vouched_for(network, found, witnesses & ~shifts.intact, holding))
 
     def _find_sensors_among_clocks(self) -> Flags:
         """Small offsets that are a new sensor's: they come with a reversal, or turn the phase.
@@ -147,7 +178,7 @@ class StationChanges:
         return reshaped
 
     def _small_faults(self) -> Iterator[tuple[int, Indices]]:
-        """Each station and run of measured spans whose offset is a fault, and yet under a period."""
+        """Each station and run of measured spans whose offset is a fault, but a small one."""
         offsets = self.offsets
         for station in np.flatnonzero(offsets.faulty.any(axis=1)).tolist():
             sizes_s = np.abs(offsets.offset_s[station])

@@ -16,7 +16,7 @@ from groundhum.checks.lines import Line
 from groundhum.store import hdf5
 
 _SERIES = {"offset_s": "s", "reversed": "1", "rewired": "1", "left_out": "1"}
-_LINE_UNITS = {"low_hz": "Hz", "high_hz": "Hz", "over_level_db": "dB"}
+_LINE_UNITS = {"low_hz": "Hz", "high_hz": "Hz", "over_level_db": "dB", "alone": "1"}
 
 
 def save_corrections(
