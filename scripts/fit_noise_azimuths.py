@@ -5,13 +5,10 @@ import numpy as np
 from groundhum.arrays.azimuths import BACK_AZIMUTHS, Spread, noise_spread
 from groundhum.arrays.response import array_response
 from groundhum.jobs.array_motion import plane_xy
-from groundhum.jobs.beam_rows import obstacle
+from groundhum.jobs.beam_rows import doubt_of, obstacle
 from groundhum.jobs.running import Job, run
 from groundhum.store.matrices import MatrixFiles
 from groundhum.store.tables import create_table
-
-LEAST_FIT = 0.3
-POOR_FIT = "plane waves of one velocity explain too little of the cross-spectra"
 
 
 def main(job: Job) -> None:
@@ -24,7 +21,7 @@ def main(job: Job) -> None:
             if not (reason := obstacle(xy[present])):
                 own = matrix[np.ix_(present, present)], xy[present]
                 spread = noise_spread(*own, frequency, tuple(settings["velocity"]))
-                reason = "" if spread.fit >= LEAST_FIT else POOR_FIT
+                reason = doubt_of(spread, xy[present], frequency, tuple(settings["velocity"]))
             append(
                 frequency_hz=frequency,
                 back_azimuth_deg=BACK_AZIMUTHS,

@@ -42,7 +42,12 @@ def main(job: Job) -> None:
             if not (binning and gathers):
                 fits += [fit_row(name, np.nan, hz, Fit()) for hz in settings["frequencies"]]
                 continue
-            shared = nodes_of(summed), tuple(settings["velocity"]), summed["window"]
+            shared = (
+                nodes_of(summed),
+                tuple(settings["velocity"]),
+                summed["window"],
+                binning.harmonics,
+            )
             record = SpacRecord(
                 name, gathers, binning, SpacFitter(binning.offsets_m, *shared), settings
             )

@@ -26,7 +26,7 @@ def record_of(samples, xy=LINE, rate=RATE, window_s=30, nodes=None, slowest=None
     starts, binning = window_starts(0, samples.shape[1], length), Binning(xy, 1500, 686)
     found = Multitaper(length, rate, nodes).coefficients(samples.astype("f4"), starts)
     gathers, settings = binning.gathers(found, nodes, 1.0, slowest), SETTINGS | settings
-    fitter = SpacFitter(binning.offsets_m, nodes, settings["velocity"], window_s)
+    fitter = SpacFitter(binning.offsets_m, nodes, settings["velocity"], window_s, binning.harmonics)
     return SpacRecord("all", gathers, binning, fitter, settings)
 
 
@@ -49,7 +49,8 @@ def test_velocity_and_q_of_a_line(bits):
     )
     np.testing.assert_allclose(whole.q, QUALITY, rtol=0.25)
     np.testing.assert_allclose(whole.group_velocity_m_s, whole.phase_velocity_m_s / 1.25, rtol=0.1)
-    assert all(row["diffuse"] for row in record.diffuseness_rows())
+    assert all(row["diffuse"] and not row["reason"] for row in record.diffuseness_rows())
+    assert record.slope_columns()["reason"][0] == ""
     slope = record.slope_columns()["group_velocity_m_s"][0]
     assert slope == pytest.approx(phase_velocity(2.55) / 1.25, rel=0.1)
 
@@ -82,12 +83,18 @@ def test_one_plane_wave_has_its_sign_and_is_not_diffuse():
     lags_s = traces["lag_s"][traces["correlation"][0].argmax(axis=1)]
     np.testing.assert_allclose(lags_s, traces["offset_m"][:, 0] / 800, atol=0.06)
     assert not any(row["diffuse"] for row in record.diffuseness_rows())
-    assert not fits_of(record).selected.any()
+    assert not fits_of(record).selected.any() and all(record.slope_columns()["reason"])
 
 
 def test_noise_that_is_not_diffuse_gives_a_velocity_but_no_q():
-    whole = fits_of(record_of(line()[:, :7500] / line().std() + 0.8 * plane_wave(800)))[:3]
+    whole = fits_of(record_of(line()[:, :7500] / line().std() + 0.6 * plane_wave(800)))[:3]
     assert whole.selected.any() and whole.q.isna().all()
+
+
+def test_errors_cover_what_a_strong_plane_wave_does_to_a_line():
+    whole = fits_of(record_of(line()[:, :7500] / line().std() + 0.8 * plane_wave(800)))[:3]
+    misses = np.abs(whole.phase_velocity_m_s - phase_velocity(whole.frequency_hz))
+    assert misses.max() > 20 and np.all(misses < 2 * whole.error_m_s)
 
 
 def test_the_fk_filter_takes_out_a_slow_wave_around_dead_traces():

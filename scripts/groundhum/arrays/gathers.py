@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
+from groundhum.arrays.bessel_fit import HARMONICS
 from groundhum.arrays.multitaper import TAPERS
 from groundhum.arrays.response import along_line
 
@@ -53,16 +54,26 @@ class Binning:
         _, offset, counts = np.unique(rounded, return_inverse=True, return_counts=True)
         self.offsets_m = np.bincount(offset, distances_m) / counts
         self.cell_m = smoothing_m / CELLS_PER_SMOOTHING
+        self._offset_of_pair, self._azimuths = offset, np.arctan2(*(xy[self._b] - xy[self._a]).T)
         if self.line is None:
-            east, north = (xy[self._b] - xy[self._a]).T
             self.cells = SECTORS
-            cell = np.minimum(np.abs(np.arctan2(east, north)) / np.pi * SECTORS, SECTORS - 1)
+            cell = np.minimum(np.abs(self._azimuths) / np.pi * SECTORS, SECTORS - 1)
         else:
             self.cells = int(self.line.max() / self.cell_m) + 1
             cell = (self.line[self._a] + self.line[self._b]) / 2 / self.cell_m + 1e-9
         rows = cell.astype(int).clip(0, self.cells - 1) * len(counts) + offset
         ones, shape = np.ones(len(rows), np.float32), (self.cells * len(counts), len(rows))
         self._sum = sparse.csr_array((ones, (rows, np.arange(len(rows)))), shape)
+
+    @property
+    def harmonics(self) -> np.ndarray | None:
+        """(offsets, HARMONICS): the mean of exp(2i m azimuth) over the pairs. None on a line."""
+        if self.line is not None:
+            return None
+        sums = np.zeros((len(self.offsets_m), HARMONICS), complex)
+        orders = 2 * np.arange(1, HARMONICS + 1)
+        np.add.at(sums, self._offset_of_pair, np.exp(1j * np.outer(self._azimuths, orders)))
+        return sums / np.bincount(self._offset_of_pair)[:, None]
 
     @property
     def wavenumbers(self) -> np.ndarray:

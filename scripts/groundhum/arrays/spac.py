@@ -8,8 +8,9 @@ from dataclasses import dataclass
 from enum import IntEnum
 
 import numpy as np
-from scipy.special import j0, j1
+from scipy.special import j0
 
+from groundhum.arrays.bessel_fit import AMPLITUDES, HARMONICS, BesselFit, DampedBessel
 from groundhum.arrays.multitaper import lag_window
 from groundhum.imaging.branch import follow_branch, slowness_grid
 
@@ -17,10 +18,17 @@ from groundhum.imaging.branch import follow_branch, slowness_grid
 NEAREST, FURTHEST, LONG_ARRAY = 0.4, 8.0, 2.0
 # With A free, the velocity rests on the first zero of J0, at 0.38. Offsets must all but reach it.
 SHORTEST_ARRAY = 0.35
-AMPLITUDES = (0.05, 1.1)
 TRIAL_QUALITIES = (np.inf, 15.0)
 FEWEST_OFFSETS = 5
 LEAST_EXPLAINED, MOST_ERROR, MOST_Q_ERROR = 0.5, 0.05, 0.5
+# Off a line, uneven noise scatters single pairs about J0 and hardly moves the fit. With many
+# offsets, less need then be explained, if it stands out by this chi-square (2.5 sigma).
+LEAST_EXPLAINED_BY_MANY, SIGNIFICANT = 0.2, 6.0
+# Irregular offsets can sample a wave that is under two spacings long. A fit of one, or a weak fit,
+# must beat every other velocity by this chi-square (two sigma).
+CLEAR_LEAD = 4.0
+# Rivals are sought this factor beyond the range of velocity, in case that leaves out the truth.
+RIVAL_REACH = 2.0
 # The fit must lie this near the branch, as a share of its velocity.
 ON_BRANCH = 0.06
 SLOPE_REACH = 0.2
@@ -40,6 +48,7 @@ class Reason(IntEnum):
     OFF_BRANCH = 6
     UNCERTAIN = 7
     ONE_WAY = 8
+    AMBIGUOUS = 9
 
 
 REASONS = (
@@ -52,6 +61,7 @@ REASONS = (
     "the best fit is off the continuous branch",
     "the velocity's error is over 5%",
     "the noise comes from too few directions for a line to measure",
+    "another velocity fits nearly as well, so this one may be an alias",
 )
 
 
@@ -79,7 +89,10 @@ def fitted_coherency(
 
 
 class SpacFitter:
-    """For gathers at these offsets and evenly spaced frequencies, from windows of `window_s`."""
+    """For gathers at these offsets and evenly spaced frequencies, from windows of `window_s`.
+
+    `harmonics` are the pairs' directions, as `Binning` gives them. A line has none.
+    """
 
     def __init__(
         self,
@@ -87,9 +100,14 @@ class SpacFitter:
         frequencies: np.ndarray,
         velocity_range: tuple[float, float],
         window_s: float,
+        harmonics: np.ndarray | None = None,
     ) -> None:
+        self._in_line = harmonics is None
+        self._harmonics = np.ones((len(offsets_m), HARMONICS)) if harmonics is None else harmonics
         self.offsets_m, self.frequencies, self._range = offsets_m, frequencies, velocity_range
         self._slowness = slowness_grid(velocity_range, 2 * FURTHEST)
+        wider = velocity_range[0] / RIVAL_REACH, velocity_range[1] * RIVAL_REACH
+        self._rival_slowness = slowness_grid(wider, 2 * FURTHEST)
         self._lags_s = np.linspace(0, window_s, 512)
         self._lag_window = lag_window(window_s, self._lags_s)
 
@@ -132,19 +150,18 @@ class SpacFitter:
         if used.sum() < FEWEST_OFFSETS:
             return Fit(reason=Reason.ALIASED if have.sum() >= FEWEST_OFFSETS else Reason.NO_DATA)
 
-        def fit_band(width: float, shifts: np.ndarray) -> tuple[np.ndarray, np.ndarray, float]:
-            own = np.ix_(used, np.abs(away) <= width)
-            weights = np.maximum(power[own].ravel().astype(float), 1e-30)
-            offsets_m, shifts = (
-                v.ravel() for v in np.broadcast_arrays(self.offsets_m[own[0]], shifts[own[1]])
-            )
-            tapers = self._tapers(offsets_m * group_slowness)
-            bessel = _DampedBessel(offsets_m, shifts, tapers, weights / weights.sum())
-            coherency = folds.real[:, own[0], own[1]].reshape(len(folds), -1) / weights
-            return bessel.fit(coherency, k, long_array)
+        def within(width: float, shifts: np.ndarray) -> tuple[DampedBessel, np.ndarray]:
+            """The model of the frequencies this near, and the folds of their coherency."""
+            near, offsets_m = np.abs(away) <= width, self.offsets_m[used]
+            weights = np.maximum(power[used][:, near].astype(float), 1e-30)
+            by_offset = offsets_m, self._tapers(offsets_m * group_slowness), self._harmonics[used]
+            bessel = DampedBessel(*by_offset, shifts[near], weights / weights.sum())
+            return bessel, folds.real[..., near][:, used] / weights
 
         straight = 2 * np.pi * away * group_slowness
-        (amplitude, found_k, _), errors, misfit = fit_band(reach, straight)
+        bessel, parts = within(reach, straight)
+        found = bessel.fit(parts, k, long_array)
+        (amplitude, found_k, _), errors, misfit = found.values, found.errors, found.misfit
         velocity, quality, q_error = 2 * np.pi * frequency / found_k, np.nan, np.nan
         if not self._range[0] * 1.01 < velocity < self._range[1] / 1.01:
             return Fit(reason=Reason.ON_EDGE)
@@ -152,13 +169,16 @@ class SpacFitter:
             # Over this wider band the curve may bend, which would look like damping.
             bent = 2 * np.pi * self.frequencies * branch - k
             shifts = np.where(np.abs(bent - straight) < ON_BRANCH * k, bent, straight)
-            (*_, decay), (*_, decay_error), _ = fit_band(Q_BANDWIDTHS * reach, shifts)
+            wide_bessel, wide_parts = within(Q_BANDWIDTHS * reach, shifts)
+            wide = wide_bessel.fit(wide_parts, k, long_array)
+            decay, decay_error = wide.values[2], wide.errors[2]
             if 0 < decay_error < MOST_Q_ERROR * decay:
                 quality, q_error = found_k / (2 * decay), found_k * decay_error / (2 * decay**2)
+        coarse = found_k * _sampling_m(self.offsets_m[have]) > np.pi
+        doubt = self._doubt(bessel, parts.sum(axis=0), found, frequency, coarse)
         faults = {
             Reason.TOO_LONG: waves[have].max() < SHORTEST_ARRAY,
-            Reason.ALIASED: found_k * _sampling_m(self.offsets_m[have]) > np.pi,
-            Reason.POOR_FIT: 1 - misfit**2 < LEAST_EXPLAINED,
+            doubt: doubt != Reason.FIT,
             Reason.OFF_BRANCH: abs(found_k / k - 1) > ON_BRANCH,
             Reason.UNCERTAIN: not errors[1] <= MOST_ERROR * found_k,
         }
@@ -166,6 +186,30 @@ class SpacFitter:
         error = velocity * errors[1] / found_k
         quality, q_error = (np.nan, np.nan) if reason else (quality, q_error)
         return Fit(velocity, error, quality, q_error, amplitude, misfit, 1 / group_slowness, reason)
+
+    def _doubt(
+        self,
+        bessel: DampedBessel,
+        coherency: np.ndarray,
+        found: BesselFit,
+        frequency: float,
+        coarse: bool,
+    ) -> Reason:
+        """Whether a fit may be chance or an alias. `coarse` offsets are over half a wave apart."""
+        explained = 1 - found.misfit**2
+        if not coarse and explained >= LEAST_EXPLAINED:
+            return Reason.FIT
+        if self._in_line:
+            return Reason.ALIASED if coarse else Reason.POOR_FIT
+        offsets = 1 / np.sum(bessel.weights.sum(axis=1) ** 2)
+        # Two values were fitted. The residuals stand for the noise of the other offsets.
+        noise_per_offset = found.misfit**2 / max(offsets - 2, 1e-9)
+        needed = np.clip(SIGNIFICANT * noise_per_offset, LEAST_EXPLAINED_BY_MANY, LEAST_EXPLAINED)
+        if explained < needed:
+            return Reason.POOR_FIT
+        ratios = 2 * np.pi * frequency * self._rival_slowness / found.values[1]
+        lead = explained - bessel.best_rival(coherency, found, ratios)
+        return Reason.FIT if lead >= CLEAR_LEAD * noise_per_offset else Reason.AMBIGUOUS
 
     def model(self, fit: Fit, frequency: float, node_hz: float) -> np.ndarray:
         """What a fit at one frequency expects of each offset at another near it."""
@@ -187,77 +231,6 @@ class SpacFitter:
         return slowness, slowness * (1 + slope)
 
 
-@dataclass(frozen=True)
-class _DampedBessel:
-    """Arrays (points,). `shift` is each point's wavenumber less that at the frequency wanted."""
-
-    offsets_m: np.ndarray
-    shift: np.ndarray
-    tapers: np.ndarray
-    weights: np.ndarray
-
-    def fit(
-        self, parts: np.ndarray, k: float, damped: bool
-    ) -> tuple[np.ndarray, np.ndarray, float]:
-        """Amplitude, wavenumber and decay per m, their errors, and the misfit.
-
-        `parts` (folds, points) add up to the coherency. The velocity is found first, and then Q.
-        """
-        data, root = parts.sum(axis=0), np.sqrt(self.weights)
-        values = np.array([1.0, k, k / 100 * damped])
-        for free in [[0]] + 3 * [[0, 1]] + 8 * [[0, 1, 2] if damped else [0, 1]]:
-            model, slopes = self._evaluate(values)
-            inverse = np.linalg.pinv(slopes[:, free] * root[:, None] * self._scales(k)[free])
-            step = inverse @ ((data - model) * root)
-            values[free] += (
-                np.clip(step, -0.5, 0.5) * self._scales(k)[free] if len(free) > 1 else step
-            )
-            values[[0, 2]] = np.clip(values[0], *AMPLITUDES), np.clip(values[2], -k / 50, k / 4)
-        left = (data - self._evaluate(values)[0]) * root
-        # Noise in a diffuse field looks like the signal, so the misfit understates the errors.
-        scatter = (inverse @ ((len(parts) * parts - data) * root).T).std(axis=1, ddof=1)
-        # Student's factor: a scatter among so few parts is often too small.
-        scatter *= np.sqrt((len(parts) - 1) / (len(parts) - 3))
-        formal = np.linalg.norm(inverse, axis=1) * np.sqrt(left @ left / max(len(left) - 3, 1))
-        errors = np.zeros(3)
-        errors[free] = np.maximum(scatter / np.sqrt(len(parts)), formal) * self._scales(k)[free]
-        return values, errors, float(np.linalg.norm(left) / np.linalg.norm(data * root))
-
-    def _scales(self, k: float) -> np.ndarray:
-        """Changes that each alter the model by about its own size."""
-        usual_m = self.weights @ self.offsets_m
-        return np.array([1, min(1 / usual_m, k / 4), 1 / usual_m])
-
-    def _evaluate(self, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        amplitude, k, decay = values
-        kr, fade = (k + self.shift) * self.offsets_m, self.tapers * np.exp(-decay * self.offsets_m)
-        shape = j0(kr) * fade
-        by_k = -amplitude * j1(kr) * fade * self.offsets_m
-        return amplitude * shape, np.column_stack(
-            [shape, by_k, -amplitude * shape * self.offsets_m]
-        )
-
-
 def _sampling_m(offsets_m: np.ndarray) -> float:
     """The spacing that limits the wavenumber: the shortest offset, unless many lie between."""
     return float(min(offsets_m[0], 12 * np.median(np.diff(offsets_m))))
-
-
-def diffuse_share(folds: np.ndarray, power: np.ndarray, model: np.ndarray) -> float:
-    """The share of the coherent energy that a model of offset alone explains, from 0 to 1.
-
-    `folds` is complex, (folds, sectors, offsets), `power` (sectors, offsets). Noise from one side
-    leaves an imaginary part, and makes the sectors differ. Products of different folds keep the
-    random noise out.
-    """
-    parts = len(folds) * folds / np.maximum(power, 1e-30)
-
-    def energy(values: np.ndarray) -> float:
-        mixed = np.abs(values.sum(axis=0)) ** 2 - np.sum(np.abs(values) ** 2, axis=0)
-        return float(np.sum(power * mixed))
-
-    return (
-        float(np.clip(1 - energy(parts - model) / energy(parts), 0, 1))
-        if energy(parts) > 0
-        else np.nan
-    )

@@ -46,20 +46,25 @@ def waves_through_time(
     back_azimuth_deg: Floats,
     velocity_m_s: Floats,
     power: Floats,
-    eigenvalues: tuple[Floats, Floats],
+    eigenvalues: tuple[Floats, Floats, Floats],
     span: Span,
     storm: Mapping[str, float] | None = None,
 ) -> Figure:
-    """`eigenvalues` is their times, and their shares (times, ranks). `storm` is a truth."""
+    """`power` is NaN for a wave that is not selected. `storm` is a truth.
+
+    `eigenvalues` is their times, and the shares (times, ranks) of all and of those selected.
+    """
     figure, panels = style.panels([1.9, 1.4, 1.2], right=1.1, gap=0.15)
-    look: Any = {"c": power, "cmap": style.colour_map(style.FROM_ZERO), "linewidths": 0}
-    look |= {"s": float(np.clip(8000 / len(times), 2, 30)), "vmin": 0}
-    dots = panels[0].scatter(style.date_numbers(times), back_azimuth_deg, **look)
-    panels[1].scatter(style.date_numbers(times), velocity_m_s, **look)
-    lines = panels[2].plot(
-        style.date_numbers(eigenvalues[0]), 100 * eigenvalues[1], lw=0.8, c=style.PALE
-    )
-    lines[0].set(color=style.MEASURED, zorder=3)
+    dates, good = style.date_numbers(times), np.isfinite(power)
+    size = float(np.clip(8000 / len(times), 2, 30))
+    look: Any = {"c": power[good], "cmap": style.colour_map(style.FROM_ZERO), "linewidths": 0}
+    look |= {"s": size, "vmin": 0, "vmax": power[good].max() if good.any() else 1}
+    for axes, values in zip(panels, (back_azimuth_deg, velocity_m_s), strict=False):
+        axes.scatter(dates[~good], values[~good], size / 2, style.MUTED, marker="x", linewidths=0.5)
+        dots = axes.scatter(dates[good], values[good], **look)
+    periods = style.date_numbers(eigenvalues[0])
+    panels[2].plot(periods, 100 * eigenvalues[1], lw=0.8, c=style.PALE)
+    panels[2].plot(periods, 100 * eigenvalues[2], ".-", lw=0.8, ms=2, c=style.MEASURED)
     panels[0].set(ylim=(0, 360), yticks=range(0, 361, 90), ylabel="Back-azimuth (°)")
     panels[1].set(ylabel="Velocity (m/s)", ylim=(0, 1.3 * np.percentile(velocity_m_s, 95)))
     panels[2].set(ylabel="Eigenvalues (%)", ylim=(0, None))

@@ -5,19 +5,26 @@ from typing import Any
 
 import numpy as np
 
+from groundhum.arrays.azimuths import Spread
 from groundhum.arrays.beams import Beams
-from groundhum.arrays.response import Response, along_line, array_response
+from groundhum.arrays.response import Response, along_line, array_response, main_lobe
 
 FEWEST_STATIONS = 3
 # With this share of its stations, an array has the limits of the whole.
 NEARLY_ALL = 0.9
 EIGENVALUES_KEPT = 10
+# Of the cross-spectra, the noise by azimuth must explain this share.
+LEAST_FIT = 0.3
 NO_ARRAY = f"fewer than {FEWEST_STATIONS} stations have data"
 IN_A_LINE = "the stations are in a line, which cannot tell direction from velocity"
+POOR_FIT = "plane waves of one velocity explain too little of the cross-spectra"
+OUT_OF_RANGE = "the best velocity is at an end of beams.velocity"
+INCOHERENT = "incoherent noise gives an eigenvalue as large"
+TOO_LONG = "the wave is too long for the array to resolve"
 _DOUBTS = (
     "no wave stands out of the incoherent noise",
     "the peak is outside beams.velocity",
-    "the wave is too long for the array to resolve",
+    TOO_LONG,
     "the wave is too short for the stations' spacing, and may be an alias",
     "side lobes reach as high by chance",
 )
@@ -28,6 +35,17 @@ def obstacle(xy: np.ndarray) -> str:
     if len(np.unique(xy, axis=0)) < FEWEST_STATIONS:
         return NO_ARRAY
     return "" if along_line(xy) is None else IN_A_LINE
+
+
+def doubt_of(
+    spread: Spread, xy: np.ndarray, frequency: float, velocity_range: tuple[float, float]
+) -> str:
+    """Why the noise by azimuth, as stations at `xy` saw it, is not fit to use, or nothing."""
+    if not spread.fit >= LEAST_FIT:
+        return POOR_FIT
+    if not velocity_range[0] < spread.velocity_m_s < velocity_range[1]:
+        return OUT_OF_RANGE
+    return TOO_LONG if 2 * np.pi * frequency / spread.velocity_m_s < main_lobe(xy) else ""
 
 
 class BeamRows:
@@ -50,9 +68,15 @@ class BeamRows:
             return
         beams = Beams(matrix[np.ix_(present, present)], self._xy[present], frequency, samples)
         for rank, value in enumerate(beams.eigenvalues[:EIGENVALUES_KEPT], 1):
-            share = value / present.sum()
+            share, signal = value / present.sum(), rank <= beams.signals
             self.eigenvalues.append(
-                keys | {"rank": rank, "share": share, "signal": rank <= beams.signals}
+                keys
+                | {
+                    "rank": rank,
+                    "share": share,
+                    "signal": signal,
+                    "reason": "" if signal else INCOHERENT,
+                }
             )
         response = self._response(present)
         waves = beams.waves(settings["method"], settings["peaks"], tuple(settings["velocity"]))

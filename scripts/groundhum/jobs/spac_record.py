@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from groundhum.arrays.diffuseness import diffuse_share
 from groundhum.arrays.gathers import (
     CELLS_PER_SMOOTHING,
     Binning,
@@ -13,7 +14,7 @@ from groundhum.arrays.gathers import (
     in_time,
     slope_velocity,
 )
-from groundhum.arrays.spac import REASONS, Fit, Reason, SpacFitter, diffuse_share
+from groundhum.arrays.spac import REASONS, Fit, Reason, SpacFitter
 from groundhum.imaging.branch import geometric_series
 
 DIFFUSE_SHARE = 0.7
@@ -22,6 +23,9 @@ ONE_WAY_SHARE = 0.4
 # One source inside an array leaves about 0.8, and gives lossless ground a Q of 50.
 Q_SHARE = 0.9
 LAGS_PER_PERIOD, MOST_LAGS = 5, 401
+NO_FIT = "no velocity is selected to measure it by"
+NO_SHARE = "the stations have no coherent energy"
+NO_SLOPE = "no slope within spac.velocity stands out"
 Columns = dict[str, Any]
 
 
@@ -86,13 +90,18 @@ class SpacRecord:
         return diffuse_share(folds, power, np.nan_to_num(model))
 
     def diffuseness_rows(self) -> Iterator[Columns]:
-        for frequency, share in zip(self._settings["frequencies"], self._shares, strict=True):
+        each = zip(self._settings["frequencies"], self._shares, self._fits[0], strict=True)
+        for frequency, share, fit in each:
+            # A low share is the very reason why a line declines one-way noise.
+            fitted = fit.reason in (Reason.FIT, Reason.ONE_WAY)
+            reason = NO_FIT if not fitted else NO_SHARE if np.isnan(share) else ""
             yield {
                 "record": self._name,
                 "frequency_hz": frequency,
                 "seconds": self._gathers.seconds,
                 "diffuse_share": share,
                 "diffuse": share >= DIFFUSE_SHARE,
+                "reason": reason,
             }
 
     def gather_columns(self, midpoints: bool) -> Columns:
@@ -120,11 +129,17 @@ class SpacRecord:
             )
             for own in self._coherency
         ]
+        # Without a Bessel function, the slope may be one plane wave's apparent velocity.
+        reasons = [
+            NO_SLOPE if np.isnan(velocity) else NO_FIT if all(fit.reason for fit in fits) else ""
+            for velocity, fits in zip(velocities, self._fits, strict=True)
+        ]
         keys = {"record": self._name, "midpoint_m": self._midpoints_m}
         return keys | {
             "band_min_hz": nodes[0],
             "band_max_hz": nodes[-1],
             "group_velocity_m_s": velocities,
+            "reason": reasons,
         }
 
     def fk_columns(self) -> Columns:

@@ -54,6 +54,7 @@ def fit_pictures(results: Results, gathers: pd.DataFrame, whole: pd.DataFrame) -
         )
         title = f"{node:.3g} Hz: {wording.number(fit.phase_velocity_m_s)} m/s"
         title += f", Q = {fit.q:.3g}" if np.isfinite(fit.q) else ""
+        title += "" if row.selected else " (not selected)"
         panels[title] = (own["real"] + 1j * own.imaginary).to_numpy(), next(models), next(models)
     caption = (
         "The whole array's coherency at the frequency nearest to each fit's. The zero crossings "
@@ -90,7 +91,7 @@ def gather_picture(results: Results, gathers: pd.DataFrame) -> Picture:
         "group velocity."
     )
     slope = results.table("spac_slope", record=ALL).iloc[0]
-    if np.isfinite(slope.group_velocity_m_s):
+    if slope.selected:
         caption += (
             f" Here that is {wording.number(slope.group_velocity_m_s)} m/s, over "
             f"{wording.band(slope.band_min_hz, slope.band_max_hz)}."

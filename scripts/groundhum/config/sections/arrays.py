@@ -46,7 +46,8 @@ class Spac(Antenna):
     """Phase velocity and Q from the vertical components' coherency against offset."""
 
     frequencies: Frequencies = adaptive(
-        "Where they are fitted.", "up to 16 quarter-octaves of the band that suit the spacing"
+        "Where they are fitted.",
+        "up to 16 quarter-octaves of the band that suit the spacing; 4 more on a sparse array",
     )
     max_stations: Count = adaptive(
         "Of more stations, this many nearest to their centre are used.", "100; 1,024 on a line"

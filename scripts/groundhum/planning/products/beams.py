@@ -29,7 +29,7 @@ WINDOWS_PER_PERIOD = 10
 
 class Beams(Product):
     name = "beams"
-    stages: ClassVar = {"matrices": 1, "beams": 1, "azimuths": 1}
+    stages: ClassVar = {"matrices": 1, "beams": 2, "azimuths": 2}
 
     def named_frequencies(self, config: Config) -> Sequence[float]:
         return config.beams.frequencies or ()

@@ -31,11 +31,13 @@ TABLES = ("spac", "spac_diffuseness", "spac_gathers", "spac_traces", "spac_slope
 # The gathers reach this factor beyond the frequencies asked for, to follow the branch into them.
 MARGIN = 1.5
 FEWEST_NODES, MOST_NODES = 24, 256
+# An array is sparse if it is under this many spacings across.
+SPARSE_SPACINGS = 8
 
 
 class Spac(Product):
     name = "spac"
-    stages: ClassVar = {"gathers": 1, "spac": 1}
+    stages: ClassVar = {"gathers": 1, "spac": 2}
 
     def named_frequencies(self, config: Config) -> Sequence[float]:
         return config.spac.frequencies or ()
@@ -43,7 +45,7 @@ class Spac(Product):
     def fill_defaults(self, config: Config, facts: ArrayFacts) -> None:
         spac = config.spac
         spac.adapt("velocity", config.dispersion.velocity or velocity_range(facts))
-        spac.adapt("frequencies", frequencies_for_spacing(config, facts, spac.velocity, 4)[-16:])
+        spac.adapt("frequencies", _usual_frequencies(config, facts))
         spac.adapt("max_stations", 1024 if facts.in_line else 100)
         width_m = 1.01 * max(facts.aperture_m, 1)
         spacings = 150 if facts.in_line else 2 * math.sqrt(spac.max_stations)
@@ -119,6 +121,16 @@ class Spac(Product):
 
     def tables(self, plan: Plan) -> Mapping[str, Sequence[str] | None]:
         return dict.fromkeys(TABLES)
+
+
+def _usual_frequencies(config: Config, facts: ArrayFacts) -> list[float]:
+    """A sparse array's irregular offsets reach an octave higher than its spacing suggests."""
+    slowest, fastest = config.spac.velocity
+    usual = frequencies_for_spacing(config, facts, (slowest, fastest), 4)[-16:]
+    if facts.in_line or facts.aperture_m >= SPARSE_SPACINGS * facts.spacing_m:
+        return usual
+    wider = frequencies_for_spacing(config, facts, (2 * slowest, 2 * fastest), 4)
+    return [frequency for frequency in wider if frequency >= usual[0]]
 
 
 def _events(config: Config, quiet: bool = False) -> list[Event]:

@@ -36,7 +36,7 @@ def build(results: Results, truth: Truth) -> Section:
         _through_time(results, waves[waves.frequency_hz == frequency], truth),
         _by_frequency(first, limits, truth),
     ]
-    azimuths = results.table("noise_azimuths").dropna(subset="power")
+    azimuths = results.table("noise_azimuths", selected=True)
     section.pictures += [_roses(azimuths)] if len(azimuths) else []
     section.findings.append(_finding(first[first.frequency_hz == frequency], azimuths))
     if reasons := sample.reason_rows():
@@ -76,20 +76,24 @@ def _through_time(results: Results, waves: pd.DataFrame, truth: Truth) -> Pictur
     middle = results.settings["beams"]["period"] / 2
     values = results.table("beam_eigenvalues", frequency_hz=frequency)
     shares = values.pivot(index="time", columns="rank", values="share")
+    signals = values.assign(share=values.share.where(values.selected)).pivot(
+        index="time", columns="rank", values="share"
+    )
     waves = waves.sort_values("power")
     figure = figures.waves_through_time(
         seconds(waves.time) + middle,
         waves.back_azimuth_deg.to_numpy(),
         waves.velocity_m_s.to_numpy(),
-        waves.power.to_numpy(),
-        (seconds(shares.index) + middle, shares.to_numpy()),
+        np.where(waves.selected, waves.power, np.nan),
+        (seconds(shares.index) + middle, shares.to_numpy(), signals.to_numpy()),
         span_of(data["start"], data["end"]),
         truth.get("storm"),
     )
     caption = (
-        f"Each dot is a peak of one period's beam at {wording.band(frequency, frequency)}. Below "
-        "are the largest eigenvalues: one that stands far over the rest is a single strong wave, "
-        "and many alike are a diffuse field."
+        f"Each dot is a peak of one period's beam at {wording.band(frequency, frequency)}; crosses "
+        "are not selected. Below are the largest eigenvalues, pale where incoherent "
+        "noise could give them: one that stands far over the rest is a single strong wave, and "
+        "many alike are a diffuse field."
     )
     return Picture("beams-through-time", "Waves through time", figure, caption)
 

@@ -17,6 +17,7 @@ MOST_CURVES = 4
 def build(results: Results, truth: Truth) -> Section:
     section, fits = Section("SPAC"), results.table("spac")
     stack, checks = fits[fits.record == ALL], results.table("spac_diffuseness")
+    checks = checks[checks.selected].drop(columns=["selected", "reason"])
     whole = stack[stack.midpoint_m.isna()]
     if reasons := TableSample(fits, len(fits)).reason_rows():
         title, header = "Why fits were not selected", ["Share of all", "Reason"]
@@ -40,7 +41,7 @@ def build(results: Results, truth: Truth) -> Section:
 
 
 def _curves(fits: pd.DataFrame, checks: pd.DataFrame, truth: Truth) -> Picture:
-    rows = fits[fits.midpoint_m.isna()].merge(checks, on=["record", "frequency_hz"])
+    rows = fits[fits.midpoint_m.isna()].merge(checks, "left", on=["record", "frequency_hz"])
     columns = [
         "frequency_hz",
         "phase_velocity_m_s",

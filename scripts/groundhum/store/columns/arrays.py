@@ -3,7 +3,7 @@
 from groundhum.store.columns.kinds import (
     BAND,
     PLACE,
-    REASON,
+    VERDICT,
     Table,
     count,
     flag,
@@ -19,21 +19,17 @@ TABLES = {
     "beams": Table(
         "The plane waves in each period, the strongest as rank 1. `power` is a share of the total, "
         "which is 1 for a lone wave. `reason` says why a peak is not `selected`.",
-        _MATRIX
-        | number("back_azimuth_deg", "velocity_m_s", "power")
-        | count("stations")
-        | flag("selected")
-        | REASON,
+        _MATRIX | number("back_azimuth_deg", "velocity_m_s", "power") | count("stations") | VERDICT,
     ),
     "beam_eigenvalues": Table(
         "The ten largest eigenvalues of each matrix, as shares of its trace. `signal` is true for "
-        "those over what incoherent noise gives.",
-        _MATRIX | number("share") | flag("signal"),
+        "those over what incoherent noise gives, and those are `selected`.",
+        _MATRIX | number("share") | flag("signal") | VERDICT,
     ),
     "noise_azimuths": Table(
         "The power of the whole run's noise by back-azimuth, with a mean of 1. `fit` is the share "
         "of the cross-spectra that these waves explain.",
-        number("frequency_hz", "back_azimuth_deg", "power", "velocity_m_s", "fit") | REASON,
+        number("frequency_hz", "back_azimuth_deg", "power", "velocity_m_s", "fit") | VERDICT,
     ),
     "beam_limits": Table(
         "The half-power width of the array's main lobe, the wavenumber of its first strong side "
@@ -47,18 +43,21 @@ TABLES = {
         "line from its west or south end, and is NaN for the whole array. `q` is NaN unless "
         "selected, and where the offsets span under two wavelengths, the noise is not diffuse, or "
         "its error is over half of it. "
+        "`error_m_s` includes the bias of uneven noise. "
         "`misfit` is the rms of what the fit leaves over that of the coherency, and the group "
         "velocity is from the curve's slope.",
         _GATHER
         | number("frequency_hz", "phase_velocity_m_s", "error_m_s", "q", "q_error")
         | number("amplitude", "misfit", "group_velocity_m_s")
-        | flag("selected")
-        | REASON,
+        | VERDICT,
     ),
     "spac_diffuseness": Table(
         "The share of each record's coherent energy that waves from all sides explain. It is "
-        "`diffuse` from 0.7.",
-        text("record") | number("frequency_hz", "seconds", "diffuse_share") | flag("diffuse"),
+        "`diffuse` from 0.7, and `selected` where the fit that it rests on holds.",
+        text("record")
+        | number("frequency_hz", "seconds", "diffuse_share")
+        | flag("diffuse")
+        | VERDICT,
     ),
     "spac_gathers": Table(
         "Coherency by midpoint, offset and frequency. Midpoints are kept for `all` and the first "
@@ -71,8 +70,8 @@ TABLES = {
     ),
     "spac_slope": Table(
         "The group velocity from the slope of each gather in time. It is NaN where none stands "
-        "out.",
-        _GATHER | BAND | number("group_velocity_m_s"),
+        "out, and is `selected` only if some phase velocity of the gather is.",
+        _GATHER | BAND | number("group_velocity_m_s") | VERDICT,
     ),
     "spac_fk": Table(
         "A line's f-k spectrum before any filter, with a peak of 1 at each frequency. Positive "
