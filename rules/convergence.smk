@@ -2,6 +2,7 @@ rule measure_convergence:
     """How stacks of drawn days near their season, per pair and band."""
     input:
         correlations=wire.correlations,
+        checks=wire.checks,
     output:
         table=wire.table_part("convergence"),
         sums=path(layout.CONVERGENCE_SUMS),

@@ -2,6 +2,7 @@ rule measure_dvv:
     """dv/v through time, per pair and band."""
     input:
         correlations=wire.correlations,
+        checks=wire.checks,
         stationarity=wire.tile_stationarity,
         lengths=wire.stack_lengths,
         sources=wire.known_sources,

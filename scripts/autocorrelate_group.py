@@ -24,7 +24,9 @@ def main(job: Job) -> None:
     unsteady = unsteady_windows(job.input, settings)
     for station in with_progress(motion.present, "stations"):
         for batch in batches(motion, station, settings, account.losses, unsteady):
-            scaled, counts = autocorrelate(batch.samples, batch.usable, axis_pairs, transform)
+            scaled, counts = autocorrelate(
+                batch.samples, batch.usable, axis_pairs, transform, settings["auto_mute_transients"]
+            )
             sums[period_at(times, batch.start), station] += scaled * counts[:, None]
             windows[period_at(times, batch.start), station] += counts
     stations, component = np.nonzero(windows.any(axis=0))

@@ -27,9 +27,12 @@ def main(job: Job) -> None:
                 keys = chosen.columns | {"method": method, "side": side}
                 keys |= {"correlations": found.correlations, "component": found.component}
                 by_time, by_period = np.split(found.sums, [len(found.times)], axis=-1)
-                # A pair is in the sums of both its stations.
-                array = by_time.sum(axis=1) / (2 if found.correlations == "cross" else 1)
-                append_mean(**keys, time=found.times, **mean_columns(array))
+                if found.correlations == "cross":
+                    # A pair is in the sums of both its stations.
+                    array = mean_columns(by_time.sum(axis=1) / 2, by_time)
+                else:
+                    array = mean_columns(by_time.sum(axis=1))
+                append_mean(**keys, time=found.times, **array)
                 keys["station"] = Coded(np.arange(len(found.stations))[:, None], found.stations)
                 append_stations(**keys, time=found.times, **mean_columns(by_time))
                 append_maps(**keys, **periods, **mean_columns(by_period))

@@ -38,19 +38,29 @@ def main(job: Job) -> None:
                 keys = chosen.columns | {"season": name, "component": found.component}
                 keys["correlations"] = found.correlations
                 keys["station"] = Coded(np.arange(len(found.stations))[:, None], found.stations)
-                sums = found.sums[..., : len(counts)]
-                curves, scale, ratio, precision = sums[1:] / np.where(sums[0] > 0, sums[0], np.nan)
+                pairs, *sums, silent = found.sums[..., : len(counts)]
+                curves, scale, ratio, precision = sums / np.where(pairs > 0, pairs, np.nan)
+                reason = np.select([pairs > 0, silent > 0], [0, NO_SIGNAL], NO_CURVE)
                 values = {"coefficient": curves, "dvv_error_percent": noise_factor(curves) * scale}
-                append_curves(**keys, **values, days=counts, pairs=sums[0])
-                append_days(**keys, **_days(counts, curves, scale[:, :1], settings["coefficients"]))
-                append_lengths(**keys, **_lengths(ratio[:, :1], precision[:, :1], settings))
+                append_curves(
+                    **keys, **values, days=counts, pairs=pairs, reason=Coded(reason, REASONS)
+                )
+                of_one_day = reason[:, :1]
+                wanted = settings["coefficients"]
+                append_days(**keys, **_days(counts, curves, scale[:, :1], of_one_day, wanted))
+                lengths = _lengths(ratio[:, :1], precision[:, :1], of_one_day, settings)
+                append_lengths(**keys, **lengths)
 
 
 def _days(
-    counts: np.ndarray, curves: np.ndarray, scale: np.ndarray, wanted: list[float]
+    counts: np.ndarray,
+    curves: np.ndarray,
+    scale: np.ndarray,
+    reason: np.ndarray,
+    wanted: list[float],
 ) -> dict[str, Any]:
     days = np.stack([days_for_coefficient(counts, curves, value) for value in wanted], axis=1)
-    reason = np.select([np.isnan(scale), np.isnan(days)], [NO_CURVE, NOT_REACHED])
+    reason = np.select([reason > 0, np.isnan(days)], [reason, NOT_REACHED])
     return {
         "coefficient": wanted,
         "days": days,
@@ -60,11 +70,10 @@ def _days(
 
 
 def _lengths(
-    ratio: np.ndarray, precision: np.ndarray, settings: Mapping[str, Any]
+    ratio: np.ndarray, precision: np.ndarray, reason: np.ndarray, settings: Mapping[str, Any]
 ) -> dict[str, Any]:
     error, step = np.where(precision > 0, precision, np.nan) ** -0.5, settings["period_s"] / DAY
     days = days_for_precision(error, ratio, settings["precision_percent"])
-    reason = np.select([np.isnan(ratio), np.isnan(days)], [NO_CURVE, NO_SIGNAL])
     return {
         "precision_percent": settings["precision_percent"],
         "days": np.ceil(days / step) * step,

@@ -1,15 +1,15 @@
 """Convergence curves of the pairs of one tile, and their sums for each station."""
 
+from groundhum.jobs.checked_tile import CheckedTile
 from groundhum.jobs.coda_windows import bands_and_codas
 from groundhum.jobs.convergence_curves import TERMS, measure_rows
 from groundhum.jobs.running import Job, run, with_progress
-from groundhum.store.correlations import TileFiles
 from groundhum.store.station_sums import StationSums
 from groundhum.store.tables import create_table
 
 
 def main(job: Job) -> None:
-    tile, settings = TileFiles(job.input.correlations), job.params.settings
+    tile, settings = CheckedTile(job.input.correlations, job.input.checks), job.params.settings
     count = len(settings["seasons"]) * len(bands_and_codas(settings))
     sums = StationSums(tile.rows, count, TERMS, len(settings["counts"]))
     lineage = tile.settings | {"convergence": settings}

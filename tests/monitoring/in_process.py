@@ -67,7 +67,7 @@ class Chain:
 
     def measure(self):
         """Afterwards `table` is dv/v, with `mean`, `stations` and `maps` beside it."""
-        tile, sums = {"correlations": ["correlations"]}, {"sums": ["sums"]}
+        tile, sums = {"correlations": ["correlations"], "checks": []}, {"sums": ["sums"]}
         lengths = ["lengths"] if self.config.dvv.stack_days == "auto" else []
         if lengths:
             self.job("measure_convergence", "convergence", tile, "table", "sums")

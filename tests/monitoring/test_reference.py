@@ -33,14 +33,14 @@ def compare(days, in_reference, length=1, windows=None):
     comparison = Comparison(
         spans.times_windows(days, windows), windows, in_reference, members, length
     )
-    return comparison.measure(MEASURE, np.zeros(len(days), bool))
+    return comparison.measure(MEASURE, np.zeros(len(days), bool)).as_array()
 
 
 @pytest.mark.parametrize(("count", "length"), [(4, 1), (20, 1), (12, 3)])
 def test_a_step_keeps_its_size_and_errors_match_the_scatter(count, length):
     percent = np.where(np.arange(count) < count // 2, 0.2, -0.2)
     days = noisy_days(percent, 0.9)
-    dvv, error, _, _ = compare(days, np.ones(count, bool), length)
+    dvv, error, *_ = compare(days, np.ones(count, bool), length)
     expected = moving_stack(percent[None, :, None], np.ones((1, count)), length)[0][0, :, 0]
     assert np.nanmean(dvv, axis=0) @ expected / (expected @ expected) == pytest.approx(1, abs=0.04)
     assert np.nanstd(dvv - expected) == pytest.approx(np.sqrt(np.nanmean(error**2)), rel=0.25)

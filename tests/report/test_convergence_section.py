@@ -15,7 +15,9 @@ def section(path, coefficient, days):
     folder.settings["convergence"] = {"days": [3], "precision_percent": 0.05}
     folder.settings["dvv"]["stack_days"] = 1
     folder.table("convergence", reason="it rained")
-    folder.table("convergence_station", **SERIES, days=1, coefficient=coefficient)
+    folder.table(
+        "convergence_station", **SERIES, days=1, coefficient=coefficient, selected=coefficient > 0
+    )
     folder.table("convergence_days", **SERIES, coefficient=0.8)
     folder.table("stack_length", **SERIES, days=days, precision_percent=0.05, reason="it snowed")
     return convergence.build(folder.open(), {})

@@ -154,24 +154,6 @@ def test_tables_with_no_values_give_their_reason(tmp_path):
         assert not section.pictures
 
 
-def test_dvv_is_drawn_against_a_truth_that_shares_its_reference(tmp_path):
-    folder = Folder(tmp_path, days=4)
-    folder.settings["dvv"]["reference"] = ["2021-03-01", "2021-03-04"]
-    series = {
-        **{"component": "ZZ", "method": "stretching", "side": "both", "coefficient": 0.4},
-        **{"band_min_hz": 0.5, "band_max_hz": 1, "coda_start_s": 20, "coda_end_s": 60},
-        **{"time": START + DAY * np.arange(4), "dvv_percent": [0.1, 0.1, 0.11, -0.3]},
-    }
-    folder.table("dvv", station_a="XX.A", station_b="XX.B", **series)
-    folder.table("dvv_mean", correlations="cross", error_percent=0.02, **series)
-    section = dvv.build(folder.open(), {"dvv": {"time": START + 3 * DAY, "percent": -0.4}})
-    assert "from -0.300 ± 0.020% on 2021-03-04 to +0.110 ± 0.020% on 2021-03-03" in said(section)
-    assert "steps by -0.403%" in said(section)
-    assert section.findings[0].severity == Severity.CAUTION
-    (line,) = (x for x in section.pictures[0].figure.axes[0].lines if x.get_label() == "truth")
-    np.testing.assert_allclose(line.get_ydata(), [0.1, 0.1, -0.3, -0.3])
-
-
 def test_biased_pairs_are_counted_and_the_first_master_is_mapped(tmp_path):
     folder = Folder(tmp_path)
     folder.pairs = 4

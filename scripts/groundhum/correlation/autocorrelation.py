@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from groundhum.correlation.spectra import Transform
+from groundhum.correlation.transients import mute_transients
 from groundhum.fourier import irfft, rfft
 
 
@@ -14,17 +15,22 @@ def autocorrelate(
     usable: NDArray[np.bool_],
     axis_pairs: Sequence[tuple[int, int]],
     transform: Transform,
+    mute: bool = False,
 ) -> tuple[NDArray[np.float32], NDArray[np.int64]]:
     """Correlations, (axis_pairs, lags), of windows (axes, windows, samples), and their counts.
 
     Each is divided by the energies of its two axes, so an autocorrelation is one at lag zero.
+    `mute` turns down what stands out from the noise of these windows.
     """
     # Scaling first keeps the squares of both m/s and counts within single precision.
     peak = max(samples.max(), -samples.min()) or 1
+    (prepared,) = transform.prepared(samples / peak)
+    if mute:
+        prepared = mute_transients(prepared, usable)
     energy = np.zeros(usable.shape)
     cross = np.zeros((len(axis_pairs), transform.padded // 2 + 1), np.complex64)
     for piece in transform.pieces(usable.shape[1]):
-        (tapered,) = transform.prepared(samples[:, piece] / peak)
+        tapered = prepared[:, piece]
         energy[:, piece] = np.vecdot(tapered, tapered)
         spectra = rfft(tapered, transform.padded)
         # Unusable windows are zero, and add nothing.

@@ -15,7 +15,10 @@ FLAGGED = "unsteady noise"
 
 @dataclass(frozen=True)
 class ChangeSeries:
-    """A mean and its error in percent, by time. `spread` is (low, high) of the single pairs."""
+    """A mean and its error in percent, by time. `spread` is (low, high) of the single pairs.
+
+    `percent` is NaN where no mean is selected, and `declined` holds the means that are not.
+    """
 
     title: str
     times: Floats
@@ -23,6 +26,7 @@ class ChangeSeries:
     error: Floats
     spread: Floats
     flagged: np.ndarray | None = None
+    declined: Floats | None = None
 
 
 @styled
@@ -124,4 +128,7 @@ def _draw_series(axes: Axes, series: ChangeSeries) -> None:
     if series.flagged is not None and series.flagged.any():
         marked = times[series.flagged], series.percent[series.flagged]
         axes.plot(*marked, "o", ms=9 if few else 4, mfc="none", mec=style.LOST, label=FLAGGED)
+    if series.declined is not None and np.isfinite(series.declined).any():
+        size = 4 if few else 2
+        axes.plot(times, series.declined, "x", ms=size, color=style.MUTED, label="not selected")
     axes.set(title=series.title, ylabel="dv/v (%)")

@@ -9,9 +9,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from groundhum.monitoring import arrivals, spans
+from groundhum.monitoring.changes import FINE_SEARCH
 from groundhum.store.correlations import LagAxis, Rows
 
 FEWEST_PERIODS = 3
+# A window waits this many periods at most for an autocorrelation's central peak to ring out.
+LONGEST_WAIT = 15
 TOO_SHORT = "too little of the coda lies within correlation.max_lag"
 
 
@@ -36,18 +40,48 @@ def bands_and_codas(settings: Mapping[str, Any]) -> list[BandAndCoda]:
     ]
 
 
+def reference_times(times: np.ndarray, settings: Mapping[str, Any]) -> NDArray[np.bool_]:
+    """Which of the kept correlations, that start at `times`, are in `dvv.reference`."""
+    members = spans.span_members(times, settings["period_s"], settings["reference"])
+    return np.asarray(members.toarray()[0] > 0)
+
+
 class CodaWindows:
-    """Windows that follow the direct wave, if asked to, and end where a stretch leaves the lags."""
+    """Windows that follow the direct wave, if asked to, and end where a stretch leaves the lags.
+
+    `references` (rows, lags) are the stacks in which the direct waves are looked for.
+    """
 
     def __init__(
-        self, rows: Rows, lags: LagAxis, chosen: BandAndCoda, settings: Mapping[str, Any]
+        self,
+        rows: Rows,
+        lags: LagAxis,
+        references: np.ndarray,
+        chosen: BandAndCoda,
+        settings: Mapping[str, Any],
     ) -> None:
         (low, high), (start, end) = chosen.band, chosen.coda
-        # The direct wave's time is rounded up to whole periods, so that pairs can share a window.
-        delays = np.ceil(rows.distance_m / (settings["coda_velocity"] or math.inf) * low) / low
-        last = (lags.max_lag - 1) / lags.sampling_rate / (1 + settings["max_percent"] / 100)
+        envelope = arrivals.envelopes(references, lags.sampling_rate, chosen.band)
+        lags_s, is_single = lags.seconds[lags.max_lag :], rows.a == rows.b
+        arrival_s = arrivals.direct_waves_end(envelope, lags_s, rows.distance_m)
+        ringing_s = arrivals.ringing_end(envelope, lags_s, high - low)
+        if settings["coda_velocity"] == "auto":
+            usual_s = arrivals.usual_travel_time(rows.distance_m)
+            travel_s = np.where(np.isnan(arrival_s), usual_s, arrival_s)
+            delays = np.where(
+                is_single, np.clip(ringing_s - start, 0, LONGEST_WAIT / low), travel_s
+            )
+        else:
+            delays = rows.distance_m / (settings["coda_velocity"] or math.inf)
+        # Delays are rounded up to whole periods, so that pairs can share a window.
+        delays = np.ceil(delays * low) / low
+        last = (lags.max_lag - 1) / lags.sampling_rate / (1 + FINE_SEARCH)
         self._starts, self._ends = start + delays, np.minimum(end + delays, last)
         self._usable = (self._ends - self._starts) * high >= FEWEST_PERIODS
+        # A pulse in the band is an inverse bandwidth long.
+        early_s = np.where(is_single, ringing_s, arrival_s + 1 / (high - low))
+        windows_s = self._starts, self._ends
+        self.early_share = arrivals.early_share(envelope, lags_s, early_s, windows_s)
         self.columns = chosen.columns | {
             "coda_start_s": self._starts[:, None],
             "coda_end_s": self._ends[:, None],

@@ -5,11 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from groundhum.jobs.coda_windows import TOO_SHORT, CodaWindows, bands_and_codas, is_symmetric
+from groundhum.jobs.checked_tile import LEFT_OUT, CheckedTile
+from groundhum.jobs.coda_windows import (
+    TOO_SHORT,
+    CodaWindows,
+    bands_and_codas,
+    is_symmetric,
+    reference_times,
+)
 from groundhum.jobs.pair_columns import pair_columns
 from groundhum.monitoring import convergence, spans
 from groundhum.monitoring.stretching import error_scale_percent, noise_factor
-from groundhum.store.correlations import TileFiles
 from groundhum.store.tables import Coded
 from groundhum.times import DAY
 
@@ -18,10 +24,12 @@ REASONS = (
     TOO_SHORT,
     "the season has too few days with data: a stack must be shorter than its reference",
     "no signal in the coda repeats from day to day",
+    LEFT_OUT,
 )
-NO_CODA, TOO_FEW_DAYS, NO_SIGNAL = 1, 2, 3
-# The count of curves, then their coefficients, error scales, signal to noise and 1 / error^2.
-TERMS = 5
+NO_CODA, TOO_FEW_DAYS, NO_SIGNAL, CHECKED_OUT = 1, 2, 3, 4
+# The count of selected curves, then their coefficients, error scales, signal to noise and
+# 1 / error^2; and the count of curves with no signal.
+TERMS = 6
 
 
 def days_of(season: list[float]) -> np.ndarray:
@@ -35,7 +43,7 @@ def counts_in(season: list[float], counts: list[int]) -> np.ndarray:
 
 
 def measure_rows(
-    tile: TileFiles, chosen: slice, settings: Mapping[str, Any]
+    tile: CheckedTile, chosen: slice, settings: Mapping[str, Any]
 ) -> Iterator[tuple[dict[str, Any], np.ndarray]]:
     """Columns of the table `convergence` and terms (rows, TERMS, all counts).
 
@@ -44,14 +52,21 @@ def measure_rows(
     rows, kept_windows = tile.rows[chosen], tile.windows(chosen)
     weighted = spans.times_windows(tile.correlations(chosen), kept_windows)
     sides, rate = np.where(is_symmetric(rows), 1, 2), tile.lags.sampling_rate
+    references = weighted[:, reference_times(tile.times, settings)].sum(axis=1)
+    chosen_windows = [
+        (window, CodaWindows(rows, tile.lags, references, window, settings))
+        for window in bands_and_codas(settings)
+    ]
     for name, season in settings["seasons"].items():
         midnights, counts = days_of(season), counts_in(season, settings["counts"])
         days = np.clip(midnights[:, None] + [0, DAY], *season)
         members = spans.span_members(tile.times, settings["period_s"], days)
         daily, windows = spans.add_up(members, weighted), spans.add_up(members, kept_windows)
         orders = convergence.draw_orders(len(days), settings["draws"], settings["seed"])
-        for window in bands_and_codas(settings):
-            codas = CodaWindows(rows, tile.lags, window, settings)
+        recorded = windows + spans.add_up(members, tile.left_out(chosen).astype(int))
+        had_enough = counts < np.count_nonzero(recorded, axis=1)[:, None]
+        was_cut = had_enough & (counts >= np.count_nonzero(windows, axis=1)[:, None])
+        for window, codas in chosen_windows:
             coefficient = np.full((len(rows), len(counts)), np.nan)
             ratio, scale = np.full((2, len(rows), 1), np.nan)
             for alike, coda in codas:
@@ -65,14 +80,20 @@ def measure_rows(
             keys["reference_days"] = np.count_nonzero(windows, axis=1)[:, None]
             terms = np.zeros((len(rows), TERMS, len(settings["counts"])))
             terms[..., : len(counts)] = _terms(coefficient, ratio, scale)
-            yield keys | _columns(counts, coefficient, ratio, scale), terms
+            yield keys | _columns(counts, coefficient, ratio, scale, was_cut), terms
 
 
 def _columns(
-    counts: np.ndarray, coefficient: np.ndarray, ratio: np.ndarray, scale: np.ndarray
+    counts: np.ndarray,
+    coefficient: np.ndarray,
+    ratio: np.ndarray,
+    scale: np.ndarray,
+    was_cut: np.ndarray,
 ) -> dict[str, Any]:
+    """`was_cut` marks the stacks for which the season had enough days until the checks."""
     reason = np.select(
-        [np.isnan(scale), np.isnan(coefficient), ratio == 0], [NO_CODA, TOO_FEW_DAYS, NO_SIGNAL]
+        [np.isnan(scale), was_cut, np.isnan(coefficient), ratio == 0],
+        [NO_CODA, CHECKED_OUT, TOO_FEW_DAYS, NO_SIGNAL],
     )
     return {
         "days": counts,
@@ -87,4 +108,6 @@ def _columns(
 def _terms(coefficient: np.ndarray, ratio: np.ndarray, scale: np.ndarray) -> np.ndarray:
     precision = convergence.daily_error_percent(ratio, scale) ** -2.0
     terms = np.stack(np.broadcast_arrays(1, coefficient, scale, ratio, precision), axis=1)
-    return np.nan_to_num(terms) * np.isfinite(coefficient)[:, None]
+    is_known = np.isfinite(coefficient)[:, None]
+    has_signal = np.broadcast_to(ratio[..., None] > 0, is_known.shape)
+    return np.concatenate([np.nan_to_num(terms) * has_signal, ~has_signal], axis=1) * is_known

@@ -1,7 +1,7 @@
 """dv/v of some rows of a tile: through time, and over the periods that are mapped."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import product
 from pathlib import Path
@@ -10,35 +10,30 @@ from typing import Any
 import numpy as np
 
 from groundhum.interference.avoidance import source_in_coda
+from groundhum.jobs import dvv_reasons
+from groundhum.jobs.checked_tile import CheckedTile
 from groundhum.jobs.coda_windows import (
-    TOO_SHORT,
     BandAndCoda,
     CodaWindows,
     bands_and_codas,
     is_symmetric,
+    reference_times,
 )
 from groundhum.jobs.pair_columns import pair_columns
 from groundhum.jobs.stack_noise import TileNoise
-from groundhum.monitoring import spans, steadiness, stretching
+from groundhum.monitoring import spans, steadiness
+from groundhum.monitoring.changes import Change, Codas, History
 from groundhum.monitoring.mwcs import measure_mwcs
-from groundhum.monitoring.reference import Comparison, Measure
-from groundhum.store.correlations import Rows, TileFiles
+from groundhum.monitoring.reference import Measure
+from groundhum.monitoring.stretching import Reason, Side, measure_stretch
+from groundhum.store.correlations import Rows
 from groundhum.store.sources import Sources
 from groundhum.store.station_sums import kind_of
 from groundhum.store.tables import Coded, read_batches
 from groundhum.times import DAY
 
-REASONS = (
-    *stretching.REASONS,
-    "no window was correlated in this time",
-    "no window was correlated in the reference's time",
-    "there is only one stack, which is its own reference",
-    TOO_SHORT,
-)
-NO_WINDOWS, NO_REFERENCE, OWN_REFERENCE, NO_CODA = range(len(stretching.REASONS), len(REASONS))
 
-
-def ways_of(settings: Mapping[str, Any]) -> list[tuple[str, str]]:
+def ways_of(settings: Mapping[str, Any]) -> list[tuple[str, Side]]:
     """Each method with each side."""
     return list(product(settings["methods"], settings["sides"]))
 
@@ -73,21 +68,20 @@ class Series:
     """Arrays (rows, points): the times, followed by the periods. `keys` are table columns."""
 
     keys: dict[str, Any]
-    values: np.ndarray  # dv/v, its error, the coefficient and the reason, along a first axis
+    change: Change
     windows: np.ndarray
     noise: steadiness.Steadiness
 
     def columns(self, times: np.ndarray) -> dict[str, Any]:
         """Those of the table `dvv`."""
         own = np.s_[..., : len(times)]
-        dvv, error, coefficient, reason = self.values[own]
         return self.keys | {
             "time": times,
-            "dvv_percent": dvv,
-            "error_percent": error,
-            "coefficient": coefficient,
+            "dvv_percent": self.change.dvv[own],
+            "error_percent": self.change.error[own],
+            "coefficient": self.change.coefficient[own],
             "windows": self.windows[own],
-            "reason": Coded(reason, REASONS),
+            "reason": Coded(self.change.reason[own], dvv_reasons.REASONS),
             "stationarity": self.noise.stationarity[own],
             "unsteady_share": self.noise.unsteady_share[own],
             "flagged": self.noise.verdict[own] == steadiness.Noise.UNSTEADY,
@@ -98,7 +92,7 @@ class Series:
 class RowsOfTile:
     def __init__(
         self,
-        tile: TileFiles,
+        tile: CheckedTile,
         chosen: slice,
         noise: TileNoise,
         sources: Sources | None,
@@ -107,33 +101,34 @@ class RowsOfTile:
         self.rows, self._lags, self._settings = tile.rows[chosen], tile.lags, settings
         self._windows, self._sources = tile.windows(chosen), sources
         self._weighted = spans.times_windows(tile.correlations(chosen), self._windows)
-        self._tallies = noise.tallies(self.rows, self._windows, settings["flag_below"])
-        members = partial(spans.span_members, tile.times, settings["period_s"])
-        self._in_reference = members(settings["reference"]).toarray()[0] > 0
-        self._periods = members(list(settings["periods"].values()))
+        self._left_out = tile.left_out(chosen)
+        self._tallies = noise.tallies(self.rows, self._windows)
+        self._in_reference = reference_times(tile.times, settings)
+        periods = list(settings["periods"].values())
+        self._periods = spans.span_members(tile.times, settings["period_s"], periods)
 
     def measure(self, lengths: StackLengths) -> Iterator[Series]:
         """In the order of `bands_and_codas`, and within each in that of `ways_of`."""
+        references = self._weighted[:, self._in_reference].sum(axis=1)
         for chosen in bands_and_codas(self._settings):
             length = lengths.of(self.rows, chosen)
-            codas = CodaWindows(self.rows, self._lags, chosen, self._settings)
+            codas = CodaWindows(self.rows, self._lags, references, chosen, self._settings)
             windows, tallies = (self._behind(v, length) for v in (self._windows, self._tallies))
             in_band = list(chosen.band) in self._settings["judged_bands"]
             noise = steadiness.judge(tallies, windows, self._settings["flag_share"], in_band)
-            faults = self._faults(windows)
+            faults = self._faults(windows, self._behind(self._left_out.astype(int), length))
             keys = pair_columns(self.rows) | codas.columns
             keys["stack_days"] = length[:, None] * self._settings["period_s"] / DAY
             found = self._measure(chosen.band, codas, length, windows.shape[1])
-            found[:, :2, faults > 0] = np.nan
-            found[:, 3, faults > 0] = faults[faults > 0]
-            for (method, side), values in zip(ways_of(self._settings), found, strict=True):
-                way = {"method": method, "side": side, "source": self._reached(keys, side)}
-                yield Series(keys | way, values, windows, noise)
+            for (method, side), change in zip(ways_of(self._settings), found, strict=True):
+                source = self._reached(keys, side)
+                way = {"method": method, "side": side, "source": source}
+                yield Series(keys | way, _declined(change, faults, source), windows, noise)
 
-    def _reached(self, keys: Mapping[str, Any], side: str) -> Coded | str:
+    def _reached(self, keys: Mapping[str, Any], side: str) -> Coded:
         """The name of the source that arrives within each row's window, if any."""
         if not self._sources:
-            return ""
+            return Coded(0, [""])
         band, pairs = (keys["band_min_hz"], keys["band_max_hz"]), self._sources.pairs(self.rows)
         lags_s = pairs.offsets_m * self._sources.medium.group_slowness(sum(band) / 2)
         ratios = self._sources.nearest_model(sum(band) / 2).ratios(pairs)
@@ -151,50 +146,53 @@ class RowsOfTile:
             moving[lengths == length] = spans.add_up(members, values[lengths == length])
         return np.concatenate([moving, spans.add_up(self._periods, values)], axis=1)
 
-    def _faults(self, behind: np.ndarray) -> np.ndarray:
+    def _faults(self, behind: np.ndarray, left_out: np.ndarray) -> np.ndarray:
+        """The reasons that follow from the counts of windows, and of spans that were left out."""
         total = self._windows.sum(axis=1, keepdims=True)
         reference = self._windows[:, self._in_reference].sum(axis=1, keepdims=True)
-        return np.select(
-            [behind == 0, reference == 0, (behind == total) & (reference == total)],
-            [NO_WINDOWS, NO_REFERENCE, OWN_REFERENCE],
-        )
+        reference_left_out = self._left_out[:, self._in_reference].any(axis=1, keepdims=True)
+        faults = {
+            dvv_reasons.LEFT_OUT: (behind == 0) & (left_out > 0),
+            dvv_reasons.NO_WINDOWS: behind == 0,
+            dvv_reasons.REFERENCE_LEFT_OUT: (reference == 0) & reference_left_out,
+            dvv_reasons.NO_REFERENCE: reference == 0,
+            dvv_reasons.OWN_REFERENCE: (behind == total) & (reference == total),
+        }
+        return np.select(list(faults.values()), list(faults))
 
     def _measure(
-        self, band: tuple[float, float], codas: CodaWindows, lengths: np.ndarray, points: int
-    ) -> np.ndarray:
-        """(ways, 4, rows, points)."""
-        ways, times = ways_of(self._settings), self._windows.shape[1]
-        values = np.full((len(ways), 4, len(self.rows), points), np.nan)
-        values[:, 3] = NO_CODA
-        for alike, coda in codas:
-            measures = [self._method(method, side, band, coda) for method, side in ways]
-            values[..., alike, times:] = self._compare(alike, self._periods, 1, measures)
-            for length in np.unique(lengths[alike]).tolist():
-                rows, members = alike[lengths[alike] == length], spans.moving_members(times, length)
-                values[..., rows, :times] = self._compare(rows, members, length, measures)
-        return values
-
-    def _compare(
-        self, rows: np.ndarray, members: spans.Members, length: int, measures: list[Measure]
-    ) -> np.ndarray:
-        chosen = slice(None) if len(rows) == len(self.rows) else rows
-        comparison = Comparison(
-            self._weighted[chosen], self._windows[chosen], self._in_reference, members, length
-        )
-        return np.stack([comparison.measure(m, is_symmetric(self.rows)[rows]) for m in measures])
-
-    def _method(
-        self, method: str, side: str, band: tuple[float, float], coda: tuple[float, float]
-    ) -> Measure:
+        self, band: tuple[float, float], windows: CodaWindows, lengths: np.ndarray, points: int
+    ) -> list[Change]:
+        """One for each way, of arrays (rows, points)."""
         methods: dict[str, Measure] = {
-            "stretching": stretching.measure_stretch,
+            "stretching": measure_stretch,
             "mwcs": partial(measure_mwcs, window_s=self._settings["mwcs_window"]),
         }
-        return partial(
-            methods[method],
-            sampling_rate=self._lags.sampling_rate,
-            band=band,
-            coda=coda,
-            side=side,
-            max_stretch=self._settings["max_percent"] / 100,
-        )
+        ways = [(methods[method], side) for method, side in ways_of(self._settings)]
+        found = [Change.blank((len(self.rows), points), dvv_reasons.NO_CODA) for _ in ways]
+        times, limit = self._windows.shape[1], self._settings["max_percent"] / 100
+        for alike, window_s in windows:
+            for length in np.unique(lengths[alike]).tolist():
+                rows = alike[lengths[alike] == length]
+                of_rows = is_symmetric(self.rows)[rows], windows.early_share[rows]
+                codas = Codas(self._lags.sampling_rate, band, window_s, *of_rows)
+                history = History(
+                    self._weighted[rows], self._windows[rows], self._in_reference, codas, limit
+                )
+                moving = history.measure(spans.moving_members(times, length), length, ways)
+                periods = history.measure(self._periods, 1, ways)
+                for whole, by_time, by_period in zip(found, moving, periods, strict=True):
+                    whole.put(rows, slice(times), by_time)
+                    whole.put(rows, slice(times, None), by_period)
+        return found
+
+
+def _declined(change: Change, faults: np.ndarray, source: Coded) -> Change:
+    """A fault leaves no value. One that a source reaches is kept, but is not selected."""
+    is_reached = (np.asarray(source.codes) > 0) & (change.reason == Reason.MEASURED)
+    return replace(
+        change,
+        dvv=np.where(faults, np.nan, change.dvv),
+        random_error=np.where(faults, np.nan, change.random_error),
+        reason=np.select([faults > 0, is_reached], [faults, dvv_reasons.SOURCE], change.reason),
+    )

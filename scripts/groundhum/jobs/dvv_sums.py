@@ -3,27 +3,54 @@
 from typing import Any
 
 import numpy as np
+from scipy.special import bdtrc
 
+from groundhum.jobs import dvv_reasons
 from groundhum.monitoring import means
+from groundhum.monitoring.changes import Change
+from groundhum.monitoring.matches import FALSE_ALARM
 from groundhum.monitoring.steadiness import Noise, Steadiness
+from groundhum.monitoring.stretching import Reason
+from groundhum.store.tables import Coded
 
-TERMS = means.TERMS + 4
+# Why pairs are not in a mean, in groups that are counted. The first two were compared.
+_DECLINED = {
+    "too few correlations match their reference better than chance, and on one cycle": (
+        *(Reason.NO_LIKENESS, Reason.CHANCE, Reason.OTHER_CYCLE),
+        *(Reason.SEARCH_EDGE, Reason.SPLIT_REFERENCE),
+    ),
+    dvv_reasons.REASONS[Reason.BEYOND_LIMIT]: (Reason.BEYOND_LIMIT,),
+    dvv_reasons.REASONS[dvv_reasons.SOURCE]: (dvv_reasons.SOURCE,),
+    dvv_reasons.REASONS[dvv_reasons.LEFT_OUT]: (
+        *(dvv_reasons.LEFT_OUT, dvv_reasons.REFERENCE_LEFT_OUT),
+    ),
+}
+REASONS = ("", *_DECLINED, "no correlation could be measured; the table dvv says why")
+UNMATCHED, BEYOND_LIMIT, NOTHING = 1, 2, len(REASONS) - 1
+NOISE_TERMS = 4
+TERMS = means.TERMS + NOISE_TERMS + len(_DECLINED)
 # A mean is flagged when at least this share of its values are.
 FLAGGED_SHARE = 0.5
+# Chance alone may let this many pairs pass no more often than this. One of three is then enough.
+LUCK = 0.035
+# With more of the matches beyond dvv.max_percent, the rest are those that err towards zero.
+MOST_BEYOND_LIMIT = 0.1
 
 
-def terms_of(values: np.ndarray, noise: Steadiness) -> np.ndarray:
-    """(rows, TERMS, points), from dv/v, its error and the coefficient, each (rows, points)."""
-    own = means.sum_pairs(*values[:3, None])
+def terms_of(change: Change, noise: Steadiness) -> np.ndarray:
+    """(rows, TERMS, points)."""
+    own = means.pair_terms(change)
     known, judged = np.isfinite(noise.stationarity), noise.verdict <= Noise.UNSTEADY
-    more = known, np.nan_to_num(noise.stationarity), judged, noise.verdict == Noise.UNSTEADY
-    return np.concatenate([own, own[0] * np.stack(more)]).swapaxes(0, 1)
+    of_noise = known, np.nan_to_num(noise.stationarity), judged, noise.verdict == Noise.UNSTEADY
+    declined = [np.isin(change.reason, codes) for codes in _DECLINED.values()]
+    return np.concatenate([own, own[means.Sum.COUNT] * np.stack(of_noise), declined]).swapaxes(0, 1)
 
 
-def mean_columns(sums: np.ndarray) -> dict[str, Any]:
-    """From added terms, (TERMS, ...)."""
-    mean = means.finish_mean(sums[: means.TERMS])
-    known, stationarity, judged, flagged = sums[means.TERMS :]
+def mean_columns(sums: np.ndarray, by_station: np.ndarray | None = None) -> dict[str, Any]:
+    """From added terms, (TERMS, ...). `by_station` is for `means.finish_mean`."""
+    own, of_noise, declined = np.split(sums, [means.TERMS, means.TERMS + NOISE_TERMS])
+    mean = means.finish_mean(own, by_station)
+    known, stationarity, judged, flagged = of_noise
     share = flagged / np.where(judged > 0, mean.count, np.nan)
     return {
         "dvv_percent": mean.dvv_percent,
@@ -33,4 +60,17 @@ def mean_columns(sums: np.ndarray) -> dict[str, Any]:
         "stationarity": stationarity / np.where(known > 0, known, np.nan),
         "flagged_share": share,
         "flagged": share >= FLAGGED_SHARE,
+        "reason": Coded(_reasons(mean.count, np.rint(declined).astype(int)), REASONS),
     }
+
+
+def _reasons(selected: np.ndarray, declined: np.ndarray) -> np.ndarray:
+    """The few pairs that pass may not stand for the many that do not."""
+    unmatched, beyond = declined[UNMATCHED - 1], declined[BEYOND_LIMIT - 1]
+    commonest = np.where(declined.any(axis=0), declined.argmax(axis=0) + 1, NOTHING)
+    # The binomial probability of at least this many passing.
+    by_luck = bdtrc(selected - 1, selected + unmatched, FALSE_ALARM)
+    return np.select(
+        [beyond > MOST_BEYOND_LIMIT * (selected + beyond), selected == 0, by_luck > LUCK],
+        [BEYOND_LIMIT, commonest, UNMATCHED],
+    )

@@ -8,13 +8,16 @@ import numpy as np
 
 from groundhum.monitoring import stretching
 from groundhum.monitoring.coda import CodaFilter
-from groundhum.monitoring.stretching import LEAST_MISFIT, SIGNS, Reason, Side, Stretch
+from groundhum.monitoring.misfit import MisfitGauge
+from groundhum.monitoring.stretching import FIELDS, LEAST_MISFIT, SIGNS, Reason, Side, Stretch
 
 # A default window holds this many inverse bandwidths, and this many of the longest periods.
 WINDOW_BANDWIDTHS = 4
 WINDOW_PERIODS = 3
 # The reference is stretched by this phase, at the largest lever, to see how its windows respond.
 PROBE_RAD = 0.1
+# The windows taper the ends of the coda, so the scatter is this many times that of stretching.
+TAPER_LOSS = 1.25
 
 
 def measure_mwcs(
@@ -35,13 +38,10 @@ def measure_mwcs(
     window_s = window_s or max(WINDOW_BANDWIDTHS / (band[1] - band[0]), WINDOW_PERIODS / band[0])
     band_pass = CodaFilter.design(traces.shape[-1], sampling_rate, band, coda, SIGNS[side])
     windows = _Windows(band_pass, band, coda, SIGNS[side], window_s, max_stretch)
-    found = windows.run(traces.reshape(-1, *traces.shape[-2:]), np.atleast_2d(reference))
-    stretch, error, coefficient, reason = found.reshape(4, *traces.shape[:-1])
-    copies = np.where(autocorrelation, len(SIGNS[side]), 1)[..., None]
-    percent = np.where(reason == Reason.MEASURED, 100, np.nan)
-    return Stretch(
-        percent * stretch, percent * error * np.sqrt(copies), coefficient, reason.astype(np.uint8)
-    )
+    references = np.atleast_2d(reference)
+    copies = np.broadcast_to(np.where(autocorrelation, len(SIGNS[side]), 1), len(references))
+    found = windows.run(traces.reshape(-1, *traces.shape[-2:]), references, copies)
+    return Stretch.from_array(found.reshape(FIELDS, *traces.shape[:-1]))
 
 
 class _Windows:
@@ -57,6 +57,7 @@ class _Windows:
         max_stretch: float,
     ) -> None:
         self.filter, self.max_stretch, rate = coda_filter, max_stretch, coda_filter.sampling_rate
+        self.gauge = MisfitGauge(coda_filter, band, coda, signs)
         first, last = np.round(np.multiply(coda, rate)).astype(int)
         length = max(min(round(window_s * rate), (last - first + 1) // 2), 2)
         room = last - first + 1 - length
@@ -86,39 +87,45 @@ class _Windows:
         # The upsampled trace comes smaller by the factor of its upsampling.
         self.probe = (ahead - behind) * np.float32(self.filter.upsampling / (2 * step))
 
-    def run(self, traces: np.ndarray, references: np.ndarray) -> np.ndarray:
-        """Stretch, error, coefficient and reason, (4, pairs, times), in batches of bounded size."""
+    def run(self, traces: np.ndarray, references: np.ndarray, copies: np.ndarray) -> np.ndarray:
+        """(FIELDS, pairs, times), in batches of bounded size. `copies` is 2 for like sides."""
         pairs, times, _ = traces.shape
-        found = np.empty((4, pairs, times))
+        found = np.empty((FIELDS, pairs, times))
         at_once = max(stretching.BATCH_SAMPLES // max(self.filter.length, self.samples.size), 1)
         pairs_at_once = max(at_once // (times + self.filter.upsampling), 1)
         for pair in range(0, pairs, pairs_at_once):
             rows = slice(pair, pair + pairs_at_once)
-            reference = self._spectra(references[rows, None])
-            response = self._response(references[rows], reference)
+            fine = self.filter.apply(references[rows], fine=True)
+            reference = self._spectra(self.filter.apply(references[rows, None]))
+            response = self._response(fine, reference)
             for time in range(0, times, at_once):
                 batch = slice(time, time + at_once)
-                current = self._spectra(traces[rows, batch])
-                found[:, rows, batch] = self._fit(current, reference, response)
+                filtered = self.filter.apply(traces[rows, batch])
+                current = self._spectra(filtered)
+                stretch, error, reason = self._fit(current, reference, response)
+                misfit = self.gauge.assess(filtered, fine, np.clip(stretch, *self.trials[[0, -1]]))
+                reason[(reason == Reason.MEASURED) & (misfit.coefficient <= 0)] = Reason.NO_LIKENESS
+                error = np.maximum(error * np.sqrt(copies[rows, None]), TAPER_LOSS * misfit.error)
+                fields = stretching.fields_of(stretch, error, misfit.coefficient, reason, misfit)
+                found[:, rows, batch] = fields
         return found
 
-    def _spectra(self, traces: np.ndarray) -> np.ndarray:
+    def _spectra(self, filtered: np.ndarray) -> np.ndarray:
         """(pairs, times, windows, frequencies)."""
-        filtered = self.filter.apply(traces)
         return self._transform(filtered.take(self.filter.zero_lag + self.samples, axis=-1))
 
     def _transform(self, pieces: np.ndarray) -> np.ndarray:
         flat = pieces.reshape(-1, pieces.shape[-1]).astype(np.float32, copy=False) @ self.basis
         return flat.view(np.complex64).reshape(*pieces.shape[:-1], -1)
 
-    def _response(self, references: np.ndarray, spectra: np.ndarray) -> np.ndarray:
+    def _response(self, fine: np.ndarray, spectra: np.ndarray) -> np.ndarray:
         """How far a unit stretch turns each window's phases, weighted as in the fit.
 
         A decaying coda or a sloping spectrum puts a window's energy off its middle lag and its
         nominal frequencies, which would otherwise scale dv/v by some percent.
         """
-        slopes = (self.probe @ self.filter.apply(references, fine=True).T).T
-        change = self._transform(slopes.reshape(len(references), 1, *self.samples.shape))
+        slopes = (self.probe @ fine.T).T
+        change = self._transform(slopes.reshape(len(fine), 1, *self.samples.shape))
         return np.vecdot((change * spectra.conj()).imag, self.levers)
 
     def _fit(self, current: np.ndarray, reference: np.ndarray, response: np.ndarray) -> np.ndarray:
@@ -149,15 +156,14 @@ class _Windows:
             )
             signal = gain * np.vecdot(trust, np.vecdot(aligned, squares))
             error = np.sqrt(self.redundancy * np.vecdot(trust**2, noise)) / signal
-            own, other = own.sum(axis=-1), other.sum(axis=-1)
-            coefficient = np.minimum(along.sum(axis=-1) / np.sqrt(own * other), 1)
-        unlike = ~((coefficient > 0) & (signal > 0) & (gain > 0))
+        own, other = own.sum(axis=-1), other.sum(axis=-1)
+        unlike = ~((along.sum(axis=-1) > 0) & (signal > 0) & (gain > 0))
         on_edge = np.maximum(np.abs(guide), np.abs(stretch)) >= self.max_stretch * (1 - 1e-9)
         reason = np.select(
             [own == 0, other == 0, unlike, on_edge],
             [Reason.NO_DATA, Reason.NO_REFERENCE, Reason.NO_LIKENESS, Reason.SEARCH_EDGE],
         )
-        return np.stack([stretch, error, coefficient, reason])
+        return np.stack([stretch, error, reason])
 
     def _guide(self, cross: np.ndarray) -> np.ndarray:
         """The stretch whose phases fit best. Every phase is unwrapped to the cycle nearest it."""

@@ -12,7 +12,7 @@ from collections.abc import Callable
 import numpy as np
 
 from groundhum.monitoring.spans import Members, add_up
-from groundhum.monitoring.stretching import Reason, Stretch
+from groundhum.monitoring.stretching import FIELDS, Reason, Stretch
 
 FOLDS = 8
 # Takes traces (pairs, times, lags), references (pairs, lags) and `autocorrelation` (pairs,).
@@ -44,17 +44,17 @@ class Comparison:
         if len(self._inside):
             self._deal(weighted, windows, in_reference, members[self._inside], neighbours)
 
-    def measure(self, measure: Measure, autocorrelation: np.ndarray) -> np.ndarray:
-        """The four fields of `Stretch`, (4, pairs, stacks), relative to the whole reference."""
-        values = np.empty((4, *self.windows.shape))
+    def measure(self, measure: Measure, autocorrelation: np.ndarray) -> Stretch:
+        """Arrays (pairs, stacks), relative to the whole reference."""
+        values = np.empty((FIELDS, *self.windows.shape))
         if len(self._apart):
             found = measure(
                 self._apart_stacks, self._reference[:, 0], autocorrelation=autocorrelation
             )
-            values[..., self._apart] = _as_array(found)
+            values[..., self._apart] = found.as_array()
         if len(self._inside):
             values[..., self._inside] = self._measure_folds(measure, autocorrelation)
-        return values
+        return Stretch.from_array(values)
 
     def _deal(
         self,
@@ -102,14 +102,11 @@ class Comparison:
             self._rests.reshape(-1, lags),
             autocorrelation=np.repeat(autocorrelation, folds),
         )
-        values = _as_array(found).reshape(4, pairs, folds, places)
-        dvv, error, coefficient, reason = values[:, :, self._fold, self._place]
-        held = np.where(self._held_share > 0, values[0][:, self._fold, -1], 0)
-        reason[np.isnan(held) & (reason == Reason.MEASURED)] = Reason.SPLIT_REFERENCE
-        dvv = self._outside_share * dvv - self._held_share * held
-        error = np.where(np.isnan(dvv), np.nan, error * self._error_factor)
-        return np.stack([dvv, error, coefficient, reason])
-
-
-def _as_array(found: Stretch) -> np.ndarray:
-    return np.stack([found.dvv_percent, found.error_percent, found.coefficient, found.reason])
+        by_fold = found.as_array().reshape(FIELDS, pairs, folds, places)
+        values = by_fold[:, :, self._fold, self._place]
+        dvv, error, _, reason = values[:4]
+        held_dvv = np.where(self._held_share > 0, by_fold[0][:, self._fold, -1], 0)
+        reason[np.isnan(held_dvv) & (reason == Reason.MEASURED)] = Reason.SPLIT_REFERENCE
+        dvv[:] = self._outside_share * dvv - self._held_share * held_dvv
+        error *= self._error_factor
+        return values

@@ -10,6 +10,10 @@ from groundhum.times import DAY
 
 # Noise is called steady only if at least this share of the windows has a coefficient.
 LEAST_KNOWN_SHARE = 0.5
+# Stehly and others read a stationarity under this as an event, from 0.5 to 0.7 Hz.
+USUAL_THRESHOLD = 0.94
+# Where the spectrum is restless, a window must also be this many times as far from one as usual.
+TIMES_USUAL = 6.0
 
 
 class Noise(IntEnum):
@@ -56,10 +60,17 @@ def by_window(
     return (total[stop] - total[first]) / np.where(count > 0, count, np.nan)
 
 
-def tally(coefficients: np.ndarray, threshold: float) -> np.ndarray:
+def own_threshold(coefficients: np.ndarray) -> float:
+    """The stationarity under which a window is unusual for a station with these windows."""
+    known = coefficients[np.isfinite(coefficients)]
+    usual_distance = 1 - float(np.median(known)) if len(known) else 0.0
+    return min(USUAL_THRESHOLD, 1 - TIMES_USUAL * usual_distance)
+
+
+def tally(coefficients: np.ndarray, is_low: np.ndarray) -> np.ndarray:
     """Terms (..., 3) of each window, to be added over a stack and given to `judge`."""
     known = np.isfinite(coefficients)
-    terms = known, np.where(known, coefficients, 0), coefficients < threshold
+    terms = known, np.where(known, coefficients, 0), known & is_low
     return np.stack(terms, axis=-1, dtype=np.float64)
 
 

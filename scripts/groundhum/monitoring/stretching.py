@@ -10,6 +10,7 @@ from scipy import sparse
 
 from groundhum.errors import GroundhumError
 from groundhum.monitoring.coda import CodaFilter
+from groundhum.monitoring.misfit import PARTS, Misfit, MisfitGauge
 
 Side = Literal["both", "causal", "acausal"]
 
@@ -32,6 +33,9 @@ class Reason(IntEnum):
     NO_LIKENESS = 3
     SEARCH_EDGE = 4
     SPLIT_REFERENCE = 5
+    CHANCE = 6
+    OTHER_CYCLE = 7
+    BEYOND_LIMIT = 8
 
 
 REASONS = (
@@ -41,7 +45,12 @@ REASONS = (
     "no stretch correlates positively with the reference",
     "the best stretch is on the edge of the search",
     "the parts of the reference do not match each other",
+    "the match with the reference is no better than chance",
+    "another cycle fits as well",
+    "the change is larger than dvv.max_percent",
 )
+# The arrays of a `Stretch`, when they are held as one.
+FIELDS = 6 + PARTS
 
 
 @dataclass(frozen=True)
@@ -52,6 +61,32 @@ class Stretch:
     error_percent: np.ndarray
     coefficient: np.ndarray  # the best within the search; NaN only without trace or reference
     reason: np.ndarray  # an index into REASONS; 0 is measured
+    freedom: np.ndarray  # this and the next two are those of `misfit.Misfit`
+    lever: np.ndarray
+    influence: np.ndarray
+
+    @classmethod
+    def from_array(cls, values: np.ndarray) -> "Stretch":
+        """From (FIELDS, ...). dv/v and its error are blanked wherever there is a reason."""
+        dvv, error, coefficient, reason, freedom, lever = values[:6]
+        dvv, error = np.where(reason == Reason.MEASURED, [dvv, error], np.nan)
+        return cls(dvv, error, coefficient, reason.astype(np.uint8), freedom, lever, values[6:])
+
+    def as_array(self) -> np.ndarray:
+        found = self.dvv_percent, self.error_percent, self.coefficient, self.reason
+        return np.stack([*found, self.freedom, self.lever, *self.influence])
+
+
+def fields_of(
+    stretch: np.ndarray,
+    error: np.ndarray,
+    coefficient: np.ndarray,
+    reason: np.ndarray,
+    misfit: Misfit,
+) -> np.ndarray:
+    """(FIELDS, pairs, times), from a stretch and its error as fractions."""
+    found = 100 * stretch, 100 * error, coefficient, reason
+    return np.stack([*found, misfit.freedom, misfit.lever, *misfit.influence])
 
 
 def measure_stretch(
@@ -68,21 +103,18 @@ def measure_stretch(
 
     Zero lag is the middle sample. `band` is in Hz, `coda` in seconds from zero lag, and
     `max_stretch` a fraction. `autocorrelation`, one flag or one for each pair, says that the two
-    sides are copies, so that measuring both does not lower the error.
+    sides are copies, so that measuring both does not lower the error. That is the larger of the
+    usual formula's and the one from the misfit.
     """
     traces, reference = np.asarray(traces), np.asarray(reference)
     check_shapes(traces, reference)
     check_settings(traces.shape[-1], sampling_rate, band, coda, side, max_stretch)
     search = _Search(traces.shape[-1], sampling_rate, band, coda, SIGNS[side], max_stretch)
-    if traces.ndim == 2:
-        stretch, coefficient, reason = (a[0] for a in search.run(traces[None], reference[None]))
-    else:
-        stretch, coefficient, reason = search.run(traces, reference)
-
-    measured = reason == Reason.MEASURED
+    found = search.run(traces.reshape(-1, *traces.shape[-2:]), np.atleast_2d(reference))
+    found = found.reshape(FIELDS, *traces.shape[:-1])
     sides = np.where(autocorrelation, 1, len(SIGNS[side]))[..., None]
-    error = stretching_error_percent(np.where(measured, coefficient, np.nan), band, coda, sides)
-    return Stretch(np.where(measured, 100 * stretch, np.nan), error, coefficient, reason)
+    found[1] = np.maximum(found[1], stretching_error_percent(found[2], band, coda, sides))
+    return Stretch.from_array(found)
 
 
 def noise_factor(coefficient: np.ndarray | float) -> np.ndarray:
@@ -135,17 +167,17 @@ class _Search:
         first, last = np.round(np.multiply(coda, sampling_rate)).astype(int)
         self.samples = np.concatenate([sign * np.arange(first, last + 1) for sign in signs])
         self.trials_at_once = min(max(BATCH_SAMPLES // self.samples.size, 1), self.trials.size)
+        self.gauge = MisfitGauge(self.filter, band, coda, signs)
         self.reader = lru_cache(maxsize=4)(self._reader)
 
     def _reader(self, first_trial: int) -> sparse.csr_array:
         trials = self.trials[first_trial : first_trial + self.trials_at_once]
         return self.filter.reader(np.outer(1 + trials, self.samples / self.filter.sampling_rate))
 
-    def run(self, traces: np.ndarray, references: np.ndarray) -> tuple[np.ndarray, ...]:
-        """Stretch, coefficient and reason, each (pairs, times), in batches of bounded size."""
+    def run(self, traces: np.ndarray, references: np.ndarray) -> np.ndarray:
+        """(FIELDS, pairs, times), in batches of bounded size."""
         pairs, times, _ = traces.shape
-        stretch, coefficient = np.empty((2, pairs, times))
-        reason = np.empty((pairs, times), dtype=np.uint8)
+        found = np.empty((FIELDS, pairs, times))
         per_trace = max(self.filter.length, self.trials.size)
         per_reference = max(
             self.trials_at_once * self.samples.size, self.filter.length * self.filter.upsampling
@@ -156,13 +188,14 @@ class _Search:
             rows = slice(pair, pair + pairs_at_once)
             fine = np.ascontiguousarray(self.filter.apply(references[rows], fine=True).T)
             for time in range(0, times, times_at_once):
-                batch = rows, slice(time, time + times_at_once)
-                stretch[batch], coefficient[batch], reason[batch] = self._match(traces[batch], fine)
-        return stretch, coefficient, reason
+                batch = slice(time, time + times_at_once)
+                found[:, rows, batch] = self._match(traces[rows, batch], fine)
+        return found
 
-    def _match(self, traces: np.ndarray, fine: np.ndarray) -> tuple[np.ndarray, ...]:
+    def _match(self, traces: np.ndarray, fine: np.ndarray) -> np.ndarray:
         """Match traces (pairs, times, lags) with upsampled references (lags, pairs)."""
-        codas = self.filter.apply(traces).take(self.filter.zero_lag + self.samples, axis=-1)
+        filtered = self.filter.apply(traces)
+        codas = filtered.take(self.filter.zero_lag + self.samples, axis=-1)
         norms = np.sqrt(np.vecdot(codas, codas))
         curves = np.concatenate(
             [
@@ -180,7 +213,8 @@ class _Search:
             [no_data, no_reference, coefficient <= 0, on_edge],
             [Reason.NO_DATA, Reason.NO_REFERENCE, Reason.NO_LIKENESS, Reason.SEARCH_EDGE],
         )
-        return stretch, coefficient, reason
+        misfit = self.gauge.assess(filtered, fine.T, stretch)
+        return fields_of(stretch, misfit.error, coefficient, reason, misfit)
 
     def _project(self, codas: np.ndarray, fine: np.ndarray, first_trial: int) -> np.ndarray:
         """Products (pairs, times, trials) of the codas with stretched references of unit norm."""

@@ -33,12 +33,13 @@ def strength_pictures(results: Results, change: ChangeSeries, span: Span) -> lis
 
 
 def reach_findings(pairs: pd.DataFrame, evidence: str) -> list[Finding]:
-    reached = pairs.dropna(subset="dvv_percent").source != ""
+    measured = pairs.dropna(subset="dvv_percent")
+    reached = (measured.source != "") & ~measured.selected
     if not reached.any():
         return []
     text = (
         f"An isolated source arrives within the coda window of {wording.percent(reached.mean())} "
-        "of the dv/v values, which name it in their column source. They stay in the means. A "
-        "later dvv.coda, or dvv.coda_velocity, keeps it out."
+        "of the dv/v values, which name it in their column source. They are not selected, and stay "
+        "out of the means. A later dvv.coda, or dvv.coda_velocity: auto, avoids the source."
     )
     return [Finding(text, evidence, Severity.CAUTION)]

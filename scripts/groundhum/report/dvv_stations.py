@@ -34,18 +34,19 @@ def _limit(values: np.ndarray) -> float:
 
 
 def _through_time(results: Results, like: pd.Series, title: str) -> Picture:
-    columns = ["station", "time", "dvv_percent", "flagged"]
-    wide = rows_like(results, "dvv_station", like, SERIES, columns).pivot(
-        index="time", columns="station"
-    )
+    columns = ["station", "time", "dvv_percent", "flagged", "selected"]
+    rows = rows_like(results, "dvv_station", like, SERIES, columns)
+    rows["dvv_percent"] = rows.dvv_percent.where(rows.selected)
+    rows["flagged"] &= rows.selected
+    wide = rows.pivot(index="time", columns="station")
     every, times = list(wide.dvv_percent), seconds(wide.index)
     names, steps = spread(every, MOST_ROWS), (times[0], step_of(times, DAY))
     percent, span = coarsen(wide.dvv_percent[names].to_numpy(float), *steps, np.nanmean)
     flagged, _ = coarsen(wide.flagged[names].to_numpy(float), *steps, np.nanmax)
     figure = change_by_station(names, percent.T, flagged.T > 0, span, _limit(percent))
     caption = (
-        f"{title}. Each row is the mean over one station's correlations. Grey is no value, and a "
-        "dot marks a value behind which the noise was unsteady."
+        f"{title}. Each row is the mean over one station's correlations. Grey is no selected "
+        "value, and a dot marks a value behind which the noise was unsteady."
         + wording.sampled(len(names), len(every), "stations")
     )
     return Picture("dvv-stations", "dv/v at each station", figure, caption)
@@ -53,7 +54,8 @@ def _through_time(results: Results, like: pd.Series, title: str) -> Picture:
 
 def _maps(results: Results, like: pd.Series, title: str) -> list[Picture]:
     columns = ["station", "period", "start", "end", "dvv_percent", "error_percent", "flagged"]
-    rows = rows_like(results, "dvv_map", like, SERIES, columns).dropna(subset="dvv_percent")
+    rows = rows_like(results, "dvv_map", like, SERIES, [*columns, "selected"])
+    rows = rows[rows.selected.astype(bool)]
     stations, limit = places(results.table("stations")), _limit(rows.dvv_percent.to_numpy())
     if rows.empty or not len(stations):
         return []

@@ -60,6 +60,9 @@ class Correlation(Section):
     masters: Names = key([], "When given, only pairs with one of these, the master as A.")
     max_distance: Positive | None = key(None, "When given, only pairs at most this far apart.")
     autocorrelations: bool = key(True, "Correlate each station with itself, unwhitened.")
+    auto_mute_transients: bool = key(
+        True, "Turn down small earthquakes, octave by octave, before a station meets itself."
+    )
     crosscorrelations: bool = key(True, "False for a study of single stations.")
     keep: Keep = key("daily", "daily, total (only the stack of the whole span), or a span like 6h.")
     stack: Literal["linear", "phase_weighted", "robust"] = key(

@@ -21,11 +21,21 @@ from groundhum.config.values import (
 Coefficient = Annotated[Number, Field(gt=0, lt=1)]
 
 
-def _one_message(value: Any, validate: ValidatorFunctionWrapHandler) -> Any:
-    try:
-        return validate(value)
-    except ValidationError:
-        raise ValueError("write a number of days over 0, or auto") from None
+def _or_auto(number: str) -> WrapValidator:
+    """One message for a key that takes a number or the word auto, in place of one for each."""
+
+    def validator(value: Any, validate: ValidatorFunctionWrapHandler) -> Any:
+        try:
+            return validate(value)
+        except ValidationError:
+            raise ValueError(f"write {number}, or auto") from None
+
+    return WrapValidator(validator)
+
+
+Days = Annotated[Positive | Literal["auto"], _or_auto("a number of days over 0")]
+Velocity = Annotated[Positive | Literal["auto"], _or_auto("a velocity over 0")]
+Threshold = Annotated[Share | Literal["auto"], _or_auto("a number from 0 to 1")]
 
 
 class Dvv(Section):
@@ -35,12 +45,13 @@ class Dvv(Section):
     coda: LagWindows = adaptive(
         "One window of lags, or a list of them.", "2.5 to 22.5 of the first band's longest periods"
     )
-    coda_velocity: Positive | None = adaptive(
-        "When set, each pair's coda windows are counted from its distance over this velocity.",
-        "null if coda is given; else a slow wave's, by the array's size",
+    coda_velocity: Velocity | None = adaptive(
+        "Each pair's coda windows are counted from its distance over this velocity; with auto, "
+        "from the direct waves seen in its reference; with null, from zero lag.",
+        "null if coda is given; else auto",
     )
     reference: tuple[Moment, Moment] = adaptive("The reference's first and last day.", "all days")
-    stack_days: Annotated[Positive | Literal["auto"], WrapValidator(_one_message)] = adaptive(
+    stack_days: Days = adaptive(
         "The length of each moving stack. auto takes each station's from the convergence.",
         "one kept span",
     )
@@ -54,11 +65,15 @@ class Dvv(Section):
     mwcs_window: Positive | None = key(
         None, "The windows of mwcs. null is 4 inverse bandwidths or 3 longest periods, if longer."
     )
-    max_percent: Annotated[Positive, Field(le=10)] = key(2.0, "The largest change searched for.")
+    max_percent: Annotated[Positive, Field(le=10)] = key(10.0, "No larger change is given.")
     periods: Seasons = key(
         {}, "Names with a first and last day, to map. With none: the seasons, or the run's halves."
     )
-    flag_below: Share = key(0.94, "A window whose stationarity is under this is unsteady.")
+    flag_below: Threshold = key(
+        "auto",
+        "A window whose stationarity is under this is unsteady. auto is 0.94, or less at a station "
+        "whose spectrum is always restless.",
+    )
     flag_share: Share = key(0.1, "A value is flagged when this share of its windows is unsteady.")
 
 

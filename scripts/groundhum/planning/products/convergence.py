@@ -17,7 +17,7 @@ COUNTS = (*range(1, 11), 12, 15, 20, 25, 30, 40, 50, 60, 80, 100, 150, 200, 300)
 
 class Convergence(CodaProduct):
     name = "convergence"
-    stages: ClassVar = {"convergence": 1, "stack_length": 1}
+    stages: ClassVar = {"convergence": 2, "stack_length": 2}
 
     def problems(self, config: Config, facts: ArrayFacts | None) -> Iterator[str]:
         if "dvv" not in config.products:

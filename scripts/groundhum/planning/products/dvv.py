@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import ClassVar
 
 from groundhum.config.checks import outside_band
-from groundhum.config.defaults import ArrayFacts, rounded, usual_octave, velocity_range
+from groundhum.config.defaults import ArrayFacts, rounded, usual_octave
 from groundhum.config.parsing import problem
 from groundhum.config.schema import Config
 from groundhum.config.seasons import season_spans
@@ -42,13 +42,13 @@ class CodaProduct(Product):
 
 
 def coda_settings(config: Config) -> Settings:
-    chosen = pick(config.dvv, "bands", "coda", "coda_velocity", "max_percent")
-    return chosen | {"period_s": _period(config)}
+    chosen = pick(config.dvv, "bands", "coda", "coda_velocity")
+    return chosen | {"period_s": _period(config), "reference": list(span_of(*config.dvv.reference))}
 
 
 class Dvv(CodaProduct):
     name = "dvv"
-    stages: ClassVar = {"dvv": 3}
+    stages: ClassVar = {"dvv": 4}
     needs = ("stacks", "stationarity")
     by_default = True
 
@@ -59,7 +59,7 @@ class Dvv(CodaProduct):
     def fill_defaults(self, config: Config, facts: ArrayFacts) -> None:
         dvv = config.dvv
         dvv.adapt("bands", [usual_octave(config)])
-        dvv.adapt("coda_velocity", None if dvv.given("coda") else velocity_range(facts)[0])
+        dvv.adapt("coda_velocity", None if dvv.given("coda") else "auto")
         end = min(rounded(22.5 / dvv.bands[0][0]), 0.9 * config.correlation.max_lag)
         dvv.adapt("coda", [(min(rounded(2.5 / dvv.bands[0][0]), end / 3), end)])
         dvv.adapt("stack_days", _period(config) / DAY)
@@ -89,8 +89,8 @@ class Dvv(CodaProduct):
         (low, high), reach = config.stationarity.band, SIGMAS_SEEN * config.stationarity.smoothing
         return {
             **coda_settings(config),
-            **pick(config.dvv, "methods", "sides", "mwcs_window", "flag_below", "flag_share"),
-            "reference": list(span_of(*config.dvv.reference)),
+            **pick(config.dvv, "methods", "sides", "mwcs_window", "max_percent"),
+            **pick(config.dvv, "flag_below", "flag_share"),
             "periods": _mapped_periods(config),
             "stack_periods": _longest_stack(config),
             "judged_bands": [
@@ -103,11 +103,11 @@ class Dvv(CodaProduct):
     def jobs(self, work: Workload) -> Iterator[PlannedJob]:
         dvv = work.config.dvv
         series = len(dvv.bands) * len(dvv.coda) * len(dvv.methods) * len(dvv.sides)
-        station_bytes = 100 * work.times * len(work.config.correlation.components)
+        station_bytes = 200 * work.times * len(work.config.correlation.components)
         for name, tile in work.plan.tiles.items():
             rows = work.rows(name) * series
             sums = station_bytes * series * sum(len(work.plan.groups[g]) for g in tile.groups)
-            seconds = rows * (work.times * work.lags * 4e-8 + 5e-3)
+            seconds = rows * (work.times * work.lags * 8e-8 + 5e-3)
             disk = rows * work.times * 35 + sums
             yield PlannedJob("measure_dvv", {"tile": name}, seconds, 7e8 + sums, disk, 2)
         values = 2 * series * work.stations * work.times

@@ -20,7 +20,7 @@ USUAL_SMOOTHING = 0.05
 
 class Stationarity(Product):
     name = "stationarity"
-    stages: ClassVar = {"shapes": 1, "stationarity": 1, "events": 1}
+    stages: ClassVar = {"shapes": 1, "stationarity": 1, "events": 2}
     by_default = True
 
     def named_frequencies(self, config: Config) -> Sequence[float]:

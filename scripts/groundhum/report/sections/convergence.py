@@ -8,7 +8,7 @@ from groundhum.figures.convergence import Curves, convergence_curves
 from groundhum.figures.maps import Places
 from groundhum.figures.noise_maps import ValueMap, value_maps
 from groundhum.report import wording
-from groundhum.report.coda_series import WINDOW, at_stations, describe
+from groundhum.report.coda_series import PAIR_COLUMNS, WINDOW, at_stations, describe, pairs_behind
 from groundhum.report.parts import Finding, Picture, Section, Table, Truth, caution_if
 from groundhum.report.places import places
 from groundhum.report.sampling import sample_table, spread
@@ -22,15 +22,21 @@ _SERIES = ["correlations", "component", *WINDOW, "season"]
 
 def build(results: Results, truth: Truth) -> Section:
     section, settings = Section("Convergence"), results.settings["convergence"]
-    curves = _by_series(results.table("convergence_station").dropna(subset="coefficient"))
+    curves = _by_series(results.table("convergence_station", selected=True))
+    sample = sample_table(results, "convergence", [*PAIR_COLUMNS, "season", "reason"])
     if not curves:
-        reasons = sample_table(results, "convergence", ["reason"]).reasons()
+        reasons = sample.reasons()
         cause = reasons[0][0] if reasons else "there are no correlations"
         section.unavailable = f"Convergence was not measured: {cause}."
         return section
     needed, lengths = (_by_series(results.table(n)) for n in ("convergence_days", "stack_length"))
     keys, stations = list(curves), places(results.table("stations"))
-    drawn = [_curves(curves[key], lengths[key]) for key in keys[:MOST_CURVE_PANELS]]
+    codas, titles = results.settings["dvv"]["coda"], {}
+    for key, rows in curves.items():
+        first = rows.iloc[0]
+        series = describe(first, pairs_behind(first, sample.rows, codas))
+        titles[key] = f"{series}, season {first.season}"
+    drawn = [_curves(titles[key], curves[key], lengths[key]) for key in keys[:MOST_CURVE_PANELS]]
     caption = (
         "Each line is a station, or the mean of its pairs. Left: the mean coefficient between days "
         "drawn at random and the whole season. The drawn days are part of the season, so even pure "
@@ -43,14 +49,15 @@ def build(results: Results, truth: Truth) -> Section:
         maps = _coefficient_maps(curves[key], settings["days"], stations)
         maps += _days_maps(needed[key], lengths[key], stations)
         caption = (
-            f"{_title(curves[key])}. An error is that of the coefficient, at the median station. "
+            f"{titles[key]}. An error is that of the coefficient, at the median station. "
             "A cross is no value; the tables convergence_days and stack_length say why."
             + wording.sampled(min(len(keys), MOST_MAPPED), len(keys), "series")
         )
         figure = value_maps(stations.xy, maps)
         section.pictures.append(Picture(f"convergence-{number}", "Days needed", figure, caption))
-    section.tables.append(_table([lengths[key] for key in keys]))
-    section.findings.append(_finding(lengths[keys[0]], results.settings["dvv"]["stack_days"]))
+    section.tables.append(_table([(titles[key], lengths[key]) for key in keys]))
+    stack_days = results.settings["dvv"]["stack_days"]
+    section.findings.append(_finding(titles[keys[0]], lengths[keys[0]], stack_days))
     return section
 
 
@@ -60,16 +67,12 @@ def _by_series(table: pd.DataFrame) -> dict[object, pd.DataFrame]:
     return dict(iter(table.groupby(_SERIES, sort=False)))
 
 
-def _title(rows: pd.DataFrame) -> str:
-    return f"{describe(rows.iloc[0])}, season {rows.season.iloc[0]}"
-
-
-def _curves(rows: pd.DataFrame, lengths: pd.DataFrame) -> Curves:
+def _curves(title: str, rows: pd.DataFrame, lengths: pd.DataFrame) -> Curves:
     wide = rows.pivot(index="station", columns="days", values="coefficient")
     wide = wide.loc[spread(list(wide.index), MOST_LINES)]
     days = wide.columns.to_numpy(float)
     daily = lengths.set_index("station").daily_error_percent[wide.index].to_numpy()
-    return Curves(_title(rows), days, wide.to_numpy(), daily[:, None] / np.sqrt(days))
+    return Curves(title, days, wide.to_numpy(), daily[:, None] / np.sqrt(days))
 
 
 def _error(rows: pd.DataFrame) -> str:
@@ -107,27 +110,27 @@ def _days_maps(needed: pd.DataFrame, lengths: pd.DataFrame, stations: Places) ->
     ]
 
 
-def _table(series: list[pd.DataFrame]) -> Table:
+def _table(series: list[tuple[str, pd.DataFrame]]) -> Table:
     rows = []
-    for lengths in series:
+    for title, lengths in series:
         known = lengths.dropna(subset="days")
         days = known.days.quantile([0.5, 0, 1])
         values = [*days, known.daily_error_percent.quantile(0.5)]
-        rows.append([_title(lengths), *map(wording.number, values), f"{len(lengths) - len(known)}"])
+        rows.append([title, *map(wording.number, values), f"{len(lengths) - len(known)}"])
     header = ["Series", "Median", "Fewest", "Most", "Error of a day (%)", "Stations with none"]
-    title = f"Days to stack for a precision of {series[0].precision_percent.iloc[0]:g}%"
+    title = f"Days to stack for a precision of {series[0][1].precision_percent.iloc[0]:g}%"
     return Table("stack-lengths", title, header, rows, "The table stack_length has each station.")
 
 
-def _finding(lengths: pd.DataFrame, stack_days: float | str) -> Finding:
+def _finding(title: str, lengths: pd.DataFrame, stack_days: float | str) -> Finding:
     known, silent = lengths.dropna(subset="days"), list(lengths.station[lengths.days.isna()])
     if known.empty:
-        text = f"No stack length can be given ({_title(lengths)}): {lengths.reason.mode()[0]}."
+        text = f"No stack length can be given ({title}): {lengths.reason.mode()[0]}."
         return Finding(text, "stack-lengths", caution_if(True))
     median, slowest = known.days.median(), known.iloc[known.days.argmax()]
     text = (
         f"For a dv/v precision of {slowest.precision_percent:g}% in one correlation "
-        f"({_title(lengths)}), the median station needs stacks of {_days(median)}"
+        f"({title}), the median station needs stacks of {_days(median)}"
     )
     text += f", and {slowest.station} of {_days(slowest.days)}." if slowest.days > median else "."
     if silent:

@@ -4,7 +4,7 @@ from groundhum.store.columns.kinds import (
     BAND,
     CODA,
     PAIR,
-    REASON,
+    VERDICT,
     Table,
     count,
     flag,
@@ -16,7 +16,9 @@ from groundhum.store.columns.kinds import (
 _WAY = text("component", "method", "side") | BAND | CODA
 _SERIES = _WAY | time("time")
 _VALUES = number("dvv_percent", "error_percent", "coefficient")
-_MEAN = _VALUES | count("pairs") | number("stationarity", "flagged_share") | flag("flagged")
+_MEAN = (
+    _VALUES | count("pairs") | number("stationarity", "flagged_share") | flag("flagged") | VERDICT
+)
 _STATION = text("correlations", "station")
 _SEASON = text("component", "season") | BAND | CODA
 _CURVE = count("days") | number("coefficient", "dvv_error_percent")
@@ -27,20 +29,23 @@ TABLES = {
         "`dvv.coda` from 0, and `windows` those behind the stack. `stationarity` is their mean "
         "coefficient, and `unsteady_share` the share of them under `dvv.flag_below`. `flagged` is "
         "true where `noise` is unsteady; `noise` also says where it could not be judged. "
-        "`source` names an isolated source that arrives within this side's window.",
+        "`source` names an isolated source that arrives within this side's window; such "
+        "a value is given, but not selected. `error_percent` includes the systematic parts.",
         PAIR
         | _SERIES
         | _VALUES
         | count("coda_number", "windows")
-        | REASON
+        | VERDICT
         | number("stack_days", "stationarity", "unsteady_share")
         | flag("flagged")
         | text("noise", "source"),
     ),
     "dvv_mean": Table(
-        "The array's error-weighted mean. `correlations` is cross or auto, and the coda is as in "
-        "the config. It is `flagged` when half its values are. `flagged_share` is NaN where the "
-        "noise behind none of them could be judged.",
+        "The error-weighted mean of the array's selected values, of which there are `pairs`. "
+        "`correlations` is cross or auto. The coda is as in the config, before each pair's own "
+        "delay is added; the table `dvv` has the windows that were used. It is `flagged` when half "
+        "its values are. `flagged_share` is NaN where the noise behind none of them could be "
+        "judged.",
         text("correlations") | _SERIES | _MEAN,
     ),
     "dvv_station": Table(
@@ -60,22 +65,22 @@ TABLES = {
         | _CURVE
         | count("coda_number", "reference_days")
         | number("signal_to_noise", "expected_error_percent")
-        | REASON,
+        | VERDICT,
     ),
     "convergence_station": Table(
-        "The mean curve of each station's pairs. `correlations` is cross or auto, and the coda is "
-        "as in the config.",
-        _STATION | _SEASON | _CURVE | count("pairs"),
+        "The mean of each station's selected curves. `correlations` is cross or auto, and the coda "
+        "is as in the config.",
+        _STATION | _SEASON | _CURVE | count("pairs") | VERDICT,
     ),
     "convergence_days": Table(
         "The days at which each station's curve reaches each of `convergence.coefficients`.",
-        _STATION | _SEASON | number("coefficient", "days", "dvv_error_percent") | REASON,
+        _STATION | _SEASON | number("coefficient", "days", "dvv_error_percent") | VERDICT,
     ),
     "stack_length": Table(
         "The days that one correlation of each station needs for `convergence.precision_percent`.",
         _STATION
         | _SEASON
         | number("precision_percent", "days", "daily_error_percent", "signal_to_noise")
-        | REASON,
+        | VERDICT,
     ),
 }
