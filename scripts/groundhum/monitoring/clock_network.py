@@ -121,7 +121,7 @@ def _common_scatter(offsets: Floats, errors: Floats, measured: Flags, tolerance:
     if right.sum() < 3:
         return 0.0
     scatter = 1.4826 * np.median(np.abs(offsets[right]))
-    return float(np.sqrt(max(scatter**2 - np.median(errors[right]) ** 2, 0)))
+    return float(np.sqrt(max(scatter**2 - 2 * np.median(errors[right]) ** 2, 0)))
 
 
 def _turned(faulty: Flags, pairs: Pairs, offsets: Floats, xy: Floats) -> Flags:

@@ -76,6 +76,7 @@ class StationChanges:
         self.swapped, self.either_swapped = self._find_turned_phases()
         self._solve(tolerance_s, xy)
         found = self._find_unexplained(tolerance_s) | self._find_sensors_among_clocks()
+        found |= self._find_nearly_reversed(tolerance_s)
         if (found := self._whole_epochs(found | self.swapped) & ~self.swapped).any():
             self.swapped |= found
             self._solve(tolerance_s, xy)
@@ -145,6 +146,17 @@ class StationChanges:
         holding = self._holding * (witnesses & ~changed)
         found = blamed(network, witnesses & changed, holding, 2)
         return lasting(vouched_for(network, found, witnesses & ~shifts.intact, holding))
+
+    def _find_nearly_reversed(self, tolerance_s: float) -> Flags:
+        """Where most pairs match upside down and a little shifted, and no clock was found to fit.
+
+        That is a sensor whose corner lies in the band. It shows even while the noise changes.
+        """
+        shifts, sizes_s = self._shifts, np.abs(self._shifts.shift_s)
+        slightly = (sizes_s > tolerance_s) & (sizes_s < SENSOR_CYCLES * shifts.period_s)
+        pairs = self._network.sums(shifts.reversed & shifts.rigid & slightly)
+        most = 2 * pairs >= self._network.sums(self._measured | self._dissenting)
+        return lasting((pairs >= 3) & most & np.isnan(self.offsets.offset_s))
 
     def _find_sensors_among_clocks(self) -> Flags:
         """Small offsets that are a new sensor's: they come with a reversal, or turn the phase.
