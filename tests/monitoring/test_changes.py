@@ -62,6 +62,13 @@ def test_days_of_noise_among_good_ones_are_not_measured():
         assert np.isfinite(found.dvv[:, :8]).all() and np.isfinite(found.dvv[:, 8:]).mean() < 0.03
 
 
+def test_a_weak_coda_that_is_there_every_day_is_measured():
+    signal = codas(step(-0.3, 8), pairs=20)
+    for found in measure(signal + 2.3 * noise(signal.shape)):
+        assert np.nanmedian(found.coefficient) < 0.4
+        assert_honest(found.dvv, found.error, truth(step(-0.3, 8)), selected_share=0.8)
+
+
 @pytest.mark.parametrize("search", [0.005, 0.08])
 def test_the_chance_of_a_match_is_how_often_noise_reaches_it(search):
     days = noise((20, 101, 601)).astype("f4")
@@ -76,7 +83,9 @@ def test_a_cycle_that_cannot_be_told_from_the_next_is_not_measured():
     curves = 0.7 * np.cos(np.pi * shifts / 0.01) * np.exp(-((shifts / [[[0.2], [0.03]]]) ** 2))
     fields = np.zeros((FIELDS, 1, 2))
     fields[[2, 4, 5]] = np.reshape([0.7, 50, 100 * np.pi], (3, 1, 1))
-    reasons = judge(Stretch.from_array(fields), shifts, curves, np.array([0.04]), np.array([True]))
+    reasons, _ = judge(
+        Stretch.from_array(fields), shifts, curves, np.array([0.04]), np.array([True])
+    )
     assert reasons.tolist() == [[Reason.OTHER_CYCLE, Reason.MEASURED]]
 
 

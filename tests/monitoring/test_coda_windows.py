@@ -20,7 +20,7 @@ def wave(lag_s, width_s=1.0):
 def windows(waves, distance_m, velocity="auto"):
     rows = SimpleNamespace(a=np.array([0]), b=np.array([distance_m > 0]), distance_m=[distance_m])
     rows.distance_m = np.array(rows.distance_m, float)
-    stack = waves + 0.02 * codas(np.zeros(1), pairs=1)[0]
+    stack = waves + 0.02 * codas(np.zeros(1), pairs=1)
     chosen = BandAndCoda(BAND, (5, 25), 0)
     return CodaWindows(rows, LagAxis(RATE, 300), stack, chosen, {"coda_velocity": velocity})
 
@@ -49,7 +49,14 @@ def test_an_autocorrelations_window_waits_for_the_ringing_of_the_noise():
     sharp, ringing = (windows(wave(0, width), 0) for width in (0.5, 8))
     assert sharp.columns["coda_start_s"] <= 7
     # The ringing sinks into the coda at 16 s.
-    assert 13 <= ringing.columns["coda_start_s"] <= 21 and ringing.early_share == 0
+    assert 13 <= ringing.columns["coda_start_s"] <= 21 and ringing.early_share < 0.1
+
+
+def test_ringing_counts_even_if_it_cancels_in_the_stack():
+    frequencies = np.linspace(0.6, 0.9, 20)[:, None]
+    days = np.exp(-((LAGS / 8) ** 2)) * np.cos(2 * np.pi * frequencies * LAGS)
+    of_days, of_stack = (windows(x, 0).columns["coda_start_s"] for x in (days, days.mean(axis=0)))
+    assert of_stack < 13 <= of_days
 
 
 def test_a_given_window_knows_how_much_of_it_is_direct_wave_or_ringing():

@@ -14,7 +14,7 @@ pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
 def change(dvv, error, systematic=0.0, reason=None):
     reason = np.where(np.isnan(dvv), Reason.NO_DATA, 0) if reason is None else reason
-    values = np.broadcast_arrays(dvv, error, systematic, 0.8, reason, True)
+    values = np.broadcast_arrays(dvv, error, systematic, 0.8, reason, 0.01, True)
     return Change(*values, np.zeros((PARTS, *values[0].shape)))
 
 

@@ -49,28 +49,30 @@ def reference_times(times: np.ndarray, settings: Mapping[str, Any]) -> NDArray[n
 class CodaWindows:
     """Windows that follow the direct wave, if asked to, and end where a stretch leaves the lags.
 
-    `references` (rows, lags) are the stacks in which the direct waves are looked for.
+    The direct waves are looked for in `reference`, its correlations (rows, times, lags).
     """
 
     def __init__(
         self,
         rows: Rows,
         lags: LagAxis,
-        references: np.ndarray,
+        reference: np.ndarray,
         chosen: BandAndCoda,
         settings: Mapping[str, Any],
     ) -> None:
         (low, high), (start, end) = chosen.band, chosen.coda
-        envelope = arrivals.envelopes(references, lags.sampling_rate, chosen.band)
+        envelope = arrivals.envelopes(reference.sum(axis=1), lags.sampling_rate, chosen.band)
         lags_s, is_single = lags.seconds[lags.max_lag :], rows.a == rows.b
+        if is_single.any():
+            days = reference[is_single]
+            envelope[is_single] = arrivals.daily_envelope(days, lags.sampling_rate, chosen.band)
         arrival_s = arrivals.direct_waves_end(envelope, lags_s, rows.distance_m)
         ringing_s = arrivals.ringing_end(envelope, lags_s, high - low)
         if settings["coda_velocity"] == "auto":
             usual_s = arrivals.usual_travel_time(rows.distance_m)
             travel_s = np.where(np.isnan(arrival_s), usual_s, arrival_s)
-            delays = np.where(
-                is_single, np.clip(ringing_s - start, 0, LONGEST_WAIT / low), travel_s
-            )
+            wait_s = np.clip(ringing_s - start, 0, LONGEST_WAIT / low)
+            delays = np.where(is_single, wait_s, travel_s)
         else:
             delays = rows.distance_m / (settings["coda_velocity"] or math.inf)
         # Delays are rounded up to whole periods, so that pairs can share a window.

@@ -52,9 +52,9 @@ def measure_rows(
     rows, kept_windows = tile.rows[chosen], tile.windows(chosen)
     weighted = spans.times_windows(tile.correlations(chosen), kept_windows)
     sides, rate = np.where(is_symmetric(rows), 1, 2), tile.lags.sampling_rate
-    references = weighted[:, reference_times(tile.times, settings)].sum(axis=1)
+    reference = weighted[:, reference_times(tile.times, settings)]
     chosen_windows = [
-        (window, CodaWindows(rows, tile.lags, references, window, settings))
+        (window, CodaWindows(rows, tile.lags, reference, window, settings))
         for window in bands_and_codas(settings)
     ]
     for name, season in settings["seasons"].items():

@@ -109,10 +109,10 @@ class RowsOfTile:
 
     def measure(self, lengths: StackLengths) -> Iterator[Series]:
         """In the order of `bands_and_codas`, and within each in that of `ways_of`."""
-        references = self._weighted[:, self._in_reference].sum(axis=1)
+        reference = self._weighted[:, self._in_reference]
         for chosen in bands_and_codas(self._settings):
             length = lengths.of(self.rows, chosen)
-            codas = CodaWindows(self.rows, self._lags, references, chosen, self._settings)
+            codas = CodaWindows(self.rows, self._lags, reference, chosen, self._settings)
             windows, tallies = (self._behind(v, length) for v in (self._windows, self._tallies))
             in_band = list(chosen.band) in self._settings["judged_bands"]
             noise = steadiness.judge(tallies, windows, self._settings["flag_share"], in_band)

@@ -8,7 +8,6 @@ from scipy.special import bdtrc
 from groundhum.jobs import dvv_reasons
 from groundhum.monitoring import means
 from groundhum.monitoring.changes import Change
-from groundhum.monitoring.matches import FALSE_ALARM
 from groundhum.monitoring.steadiness import Noise, Steadiness
 from groundhum.monitoring.stretching import Reason
 from groundhum.store.tables import Coded
@@ -27,11 +26,12 @@ _DECLINED = {
 }
 REASONS = ("", *_DECLINED, "no correlation could be measured; the table dvv says why")
 UNMATCHED, BEYOND_LIMIT, NOTHING = 1, 2, len(REASONS) - 1
-NOISE_TERMS = 4
-TERMS = means.TERMS + NOISE_TERMS + len(_DECLINED)
+# Beside those of the mean: four on the noise, the expected false alarms, and the declined.
+_GROUPS = np.cumsum([means.TERMS, 4, 1])
+TERMS = int(_GROUPS[-1]) + len(_DECLINED)
 # A mean is flagged when at least this share of its values are.
 FLAGGED_SHARE = 0.5
-# Chance alone may let this many pairs pass no more often than this. One of three is then enough.
+# Chance alone may let this many pairs pass no more often than this.
 LUCK = 0.035
 # With more of the matches beyond dvv.max_percent, the rest are those that err towards zero.
 MOST_BEYOND_LIMIT = 0.1
@@ -43,12 +43,15 @@ def terms_of(change: Change, noise: Steadiness) -> np.ndarray:
     known, judged = np.isfinite(noise.stationarity), noise.verdict <= Noise.UNSTEADY
     of_noise = known, np.nan_to_num(noise.stationarity), judged, noise.verdict == Noise.UNSTEADY
     declined = [np.isin(change.reason, codes) for codes in _DECLINED.values()]
-    return np.concatenate([own, own[means.Sum.COUNT] * np.stack(of_noise), declined]).swapaxes(0, 1)
+    is_selected = own[means.Sum.COUNT] > 0
+    false_alarms = np.where(is_selected | declined[UNMATCHED - 1], change.false_alarm, 0)
+    terms = [own, is_selected * np.stack(of_noise), [false_alarms], declined]
+    return np.concatenate(terms).swapaxes(0, 1)
 
 
 def mean_columns(sums: np.ndarray, by_station: np.ndarray | None = None) -> dict[str, Any]:
     """From added terms, (TERMS, ...). `by_station` is for `means.finish_mean`."""
-    own, of_noise, declined = np.split(sums, [means.TERMS, means.TERMS + NOISE_TERMS])
+    own, of_noise, (false_alarms,), declined = np.split(sums, _GROUPS)
     mean = means.finish_mean(own, by_station)
     known, stationarity, judged, flagged = of_noise
     share = flagged / np.where(judged > 0, mean.count, np.nan)
@@ -60,17 +63,22 @@ def mean_columns(sums: np.ndarray, by_station: np.ndarray | None = None) -> dict
         "stationarity": stationarity / np.where(known > 0, known, np.nan),
         "flagged_share": share,
         "flagged": share >= FLAGGED_SHARE,
-        "reason": Coded(_reasons(mean.count, np.rint(declined).astype(int)), REASONS),
+        "reason": Coded(_reasons(mean.count, np.rint(declined).astype(int), false_alarms), REASONS),
     }
 
 
-def _reasons(selected: np.ndarray, declined: np.ndarray) -> np.ndarray:
+def _reasons(selected: np.ndarray, declined: np.ndarray, false_alarms: np.ndarray) -> np.ndarray:
     """The few pairs that pass may not stand for the many that do not."""
     unmatched, beyond = declined[UNMATCHED - 1], declined[BEYOND_LIMIT - 1]
     commonest = np.where(declined.any(axis=0), declined.argmax(axis=0) + 1, NOTHING)
     # The binomial probability of at least this many passing.
-    by_luck = bdtrc(selected - 1, selected + unmatched, FALSE_ALARM)
+    compared = selected + unmatched
+    by_luck = bdtrc(selected - 1, compared, false_alarms / np.maximum(compared, 1))
     return np.select(
-        [beyond > MOST_BEYOND_LIMIT * (selected + beyond), selected == 0, by_luck > LUCK],
+        [
+            beyond > MOST_BEYOND_LIMIT * (selected + beyond),
+            selected == 0,
+            (by_luck > LUCK) & (unmatched > 0),
+        ],
         [BEYOND_LIMIT, commonest, UNMATCHED],
     )

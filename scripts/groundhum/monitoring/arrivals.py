@@ -21,6 +21,11 @@ SLOWEST_FACTOR = 4.0
 # A central peak rings while its envelope falls to this share within so many inverse bandwidths.
 RINGING_FALL = 0.97
 RINGING_BANDWIDTHS = 1.5
+# The envelope's filter makes even a spike ring for this many inverse bandwidths.
+FILTER_RINGING = 3.5
+# Ringing is no longer seen under this many times the median envelope of so many days.
+OVER_FLOOR = 2.0
+DAYS_SAMPLED = 24
 
 
 def envelopes(stacks: np.ndarray, sampling_rate: float, band: tuple[float, float]) -> np.ndarray:
@@ -58,14 +63,29 @@ def usual_travel_time(distance_m: np.ndarray) -> np.ndarray:
     return np.asarray(distance_m / np.exp(logarithm))
 
 
+def daily_envelope(days: np.ndarray, sampling_rate: float, band: tuple[float, float]) -> np.ndarray:
+    """(rows, lags from zero on): the rms envelope of autocorrelations (rows, times, lags).
+
+    The noise rings at another frequency each day, so a stack shows less of it than its days hold.
+    """
+    some = days[:, :: math.ceil(days.shape[1] / DAYS_SAMPLED)]
+    # The stack is one of them, in case none of those days has data.
+    traces = np.concatenate([some, days.sum(axis=1, keepdims=True)], axis=1)
+    each = envelopes(traces.reshape(-1, traces.shape[-1]), sampling_rate, band)
+    return np.asarray(np.sqrt(np.square(each).reshape(*traces.shape[:2], -1).mean(axis=1)))
+
+
 def ringing_end(envelope: np.ndarray, lags_s: np.ndarray, bandwidth: float) -> np.ndarray:
-    """The lag (s) at which each autocorrelation's central peak stops falling, and echoes begin."""
+    """The lag (s) at which each `daily_envelope` stops falling, or sinks into its floor."""
     width = min(math.ceil(RINGING_BANDWIDTHS / bandwidth / lags_s[1]), len(lags_s) // 3)
     # The highest value of each stretch bridges the nulls between the ringing's beats.
     highest = np.lib.stride_tricks.sliding_window_view(envelope, width, axis=1).max(axis=-1)
     has_stopped = highest[:, width:] >= RINGING_FALL * highest[:, :-width]
+    has_stopped |= highest[:, :-width] < OVER_FLOOR * np.median(envelope, axis=1, keepdims=True)
     has_stopped[:, -1] = True
-    return np.asarray(lags_s[has_stopped.argmax(axis=1)])
+    end_s = lags_s[has_stopped.argmax(axis=1)]
+    # Longer ringing goes on under the echoes for a while.
+    return np.where(end_s * bandwidth <= FILTER_RINGING, 1 / bandwidth, end_s + 1 / bandwidth)
 
 
 def early_share(
@@ -76,7 +96,8 @@ def early_share(
 ) -> np.ndarray:
     """The share of each row's dv/v that rests on lags before `early_s`. Arrays are (rows,)."""
     inside = (lags_s >= coda_s[0][:, None]) & (lags_s <= coda_s[1][:, None])
+    floor = np.quantile(envelope, 0.1, axis=1, keepdims=True)
     # A stretch moves each lag in proportion to it.
-    leverage = np.square(envelope * lags_s) * inside
+    leverage = np.maximum(envelope**2 - floor**2, 0) * lags_s**2 * inside
     early = (leverage * (lags_s < early_s[:, None])).sum(axis=1)
     return np.asarray(early / np.maximum(leverage.sum(axis=1), 1e-300))

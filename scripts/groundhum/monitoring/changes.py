@@ -39,15 +39,23 @@ class Change:
     systematic_error: np.ndarray  # what a mean over pairs does not lessen
     coefficient: np.ndarray
     reason: np.ndarray
+    false_alarm: np.ndarray  # the share of unrelated traces that would have passed
     has_zero: np.ndarray  # false where only a part of the reference could be matched
     influence: np.ndarray
 
     @classmethod
     def blank(cls, shape: tuple[int, int], reason: int) -> "Change":
-        dvv, random, systematic, coefficient = np.full((4, *shape), np.nan)
+        dvv, random, systematic, coefficient, false_alarm = np.full((5, *shape), np.nan)
         has_zero, influence = np.ones(shape, bool), np.zeros((PARTS, *shape))
         return cls(
-            dvv, random, systematic, coefficient, np.full(shape, reason), has_zero, influence
+            dvv,
+            random,
+            systematic,
+            coefficient,
+            np.full(shape, reason),
+            false_alarm,
+            has_zero,
+            influence,
         )
 
     def put(self, pairs: np.ndarray, stacks: slice, part: "Change") -> None:
@@ -143,17 +151,23 @@ class History:
             measure = partial(method, **settings, coda=codas.window_s, max_stretch=FINE_SEARCH)
             fine = comparison.measure(measure, codas.symmetric[pairs])
             curves = self._axis.coefficients(*(spectra[:, :, _SIDES[side]] for spectra in apart))
-            reason = matches.judge(fine, self._axis.shifts, curves, searched, self._proven[pairs])
+            reason, false_alarm = matches.judge(
+                fine, self._axis.shifts, curves, searched, self._proven[pairs]
+            )
             if has_rest:
-                # The last stack is of another kind of coda. A fair match far away is not enough.
-                reason[matches.is_unsure_jump(fine, reason, shift, searched)[:, -1]] = (
-                    Reason.SPLIT_REFERENCE
-                )
+                reason = matches.with_link_judged(fine, reason, shift, searched)
             dvv = np.exp(shift) * (100 + fine.dvv_percent) - 100
             error = fine.error_percent * matches.luck_factor(fine)
             has_zero = np.ones(dvv.shape, bool)
             yield Change(
-                dvv, error, 100 * doubt, fine.coefficient, reason, has_zero, fine.influence
+                dvv,
+                error,
+                100 * doubt,
+                fine.coefficient,
+                reason,
+                false_alarm,
+                has_zero,
+                fine.influence,
             )
 
     def _finished(self, change: Change) -> Change:
@@ -177,6 +191,8 @@ def _from_whole_reference(change: Change, share: np.ndarray, holds_rest: np.ndar
     is_known = change.reason[:, -1:] == Reason.MEASURED
     step = np.where(is_known, change.dvv[:, -1:], 0)
     step_error = np.where(is_known, change.random_error[:, -1:], UNKNOWN_STEP)
+    # A step that was found, but not trusted, may be real at every pair. Two errors reach it.
+    suspected = np.where(change.reason[:, -1:] == Reason.OTHER_CYCLE, change.dvv[:, -1:] / 2, 0)
     stacks = Change(**{name: values[..., :-1] for name, values in vars(change).items()})
     random = np.hypot(stacks.random_error, share * step_error)
     # The step's error is shared between pairs in the same way as a stack's own.
@@ -191,6 +207,7 @@ def _from_whole_reference(change: Change, share: np.ndarray, holds_rest: np.ndar
         has_zero=stacks.has_zero & is_known,
         dvv=dvv,
         random_error=random,
+        systematic_error=np.hypot(stacks.systematic_error, share * suspected),
         influence=pulls / random,
     )
 

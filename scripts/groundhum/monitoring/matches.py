@@ -6,55 +6,91 @@ from scipy.special import betainc
 from groundhum.monitoring.log_lags import energy, log_likelihood
 from groundhum.monitoring.stretching import Reason, Stretch
 
-# The share of unrelated traces that may pass for a match, where one is expected: in a pair whose
+# The share of unrelated traces that may pass for a match where one is expected: in a pair whose
 # days resemble their reference on the whole, by so many standard errors, and near the pair's track.
 FALSE_ALARM = 0.01
 PROVEN_SIGMAS = 3.0
 NEAR_TRACK_RAD = 2.0
 FALSE_ALARM_ELSEWHERE = 1e-4
-# The log-likelihood by which a match must beat every other cycle.
+# In a weak coda, that would keep only the lucky days. If the stack at this quantile of a pair's
+# passes, another is likelier a match than noise when it has half that coefficient, and passes too,
+# up to this share of false alarms.
+GOOD_QUANTILE = 0.8
+FALSE_ALARM_WEAK = 0.2
+# Another cycle is a rival if noise would reach it this seldom. A match must beat every rival by
+# this log-likelihood.
+RIVAL_CHANCE = 0.05
 CYCLE_MARGIN = 1.5
+# A coda of a few strong echoes matches another more often than Gaussian noise would. Between two
+# kinds of coda, a change that turns them by over a radian is therefore not expected.
+FAR_LINK_RAD = 1.0
+# A match with this signal to noise, in amplitude, owes little to luck.
+SURE_SNR = 4.5
 
 
 def judge(
     found: Stretch, shifts: np.ndarray, curves: np.ndarray, searched: np.ndarray, proven: np.ndarray
-) -> np.ndarray:
-    """The reason (pairs, stacks) against each match, or MEASURED.
+) -> tuple[np.ndarray, np.ndarray]:
+    """The reason (pairs, stacks) against each match or MEASURED, and how often noise would pass.
 
     `curves` (pairs, stacks, shifts) are the coefficients of the wide search. `searched` (pairs,) is
     the range of stretches that was open to the match, and `proven` (pairs,) is from `is_proven`.
     """
     stretch = found.dvv_percent / 100
-    is_expected = proven[:, None] & (np.abs(stretch) * found.lever < NEAR_TRACK_RAD)
     chance = chance_of(found.coefficient, found.freedom, searched[:, None] * found.lever)
-    by_chance = chance > np.where(is_expected, FALSE_ALARM, FALSE_ALARM_ELSEWHERE)
+    false_alarm = np.where(
+        proven[:, None], _allowed_near_track(found, chance, searched), FALSE_ALARM_ELSEWHERE
+    )
+    is_near = np.abs(stretch) * found.lever < NEAR_TRACK_RAD
+    by_chance = chance > np.where(is_near, false_alarm, FALSE_ALARM_ELSEWHERE)
 
     turn = np.abs(shifts - stretch[..., None]) * found.lever[..., None]
-    own, rival = (
-        log_likelihood(np.max(curves, axis=-1, where=cycle, initial=0), found.freedom)
-        for cycle in (turn <= np.pi, turn > np.pi)
+    own, other = (
+        np.max(curves, axis=-1, where=cycle, initial=0) for cycle in (turn <= np.pi, turn > np.pi)
     )
+    is_rival = chance_of(other, found.freedom, np.ptp(shifts) * found.lever) < RIVAL_CHANCE
+    margin = log_likelihood(own, found.freedom) - log_likelihood(other, found.freedom)
     # A stack that is the whole reference has no curve, and is zero by definition.
     has_curve = curves.any(axis=-1)
     is_hopeless = np.isin(found.reason, [Reason.NO_DATA, Reason.NO_REFERENCE, Reason.NO_LIKENESS])
-    return np.select(
+    reason = np.select(
         [
             is_hopeless,
             has_curve & by_chance,
             found.reason != Reason.MEASURED,
-            has_curve & (own - rival < CYCLE_MARGIN),
+            is_rival & (margin < CYCLE_MARGIN),
         ],
         [found.reason, Reason.CHANCE, found.reason, Reason.OTHER_CYCLE],
     )
+    return reason, false_alarm
 
 
-def is_unsure_jump(
+def _allowed_near_track(found: Stretch, chance: np.ndarray, searched: np.ndarray) -> np.ndarray:
+    """The share of false alarms (pairs, stacks), from how well each pair's good stacks match."""
+    coefficient, good_chance = (
+        _at_quantile(found, GOOD_QUANTILE, v) for v in (found.coefficient, chance)
+    )
+    at_half = chance_of(coefficient / 2, found.freedom, searched[:, None] * found.lever)
+    allowed = np.clip(np.nan_to_num(at_half), FALSE_ALARM, FALSE_ALARM_WEAK)
+    return np.where(good_chance < FALSE_ALARM, allowed, FALSE_ALARM)
+
+
+def with_link_judged(
     found: Stretch, reason: np.ndarray, followed: np.ndarray, searched: np.ndarray
 ) -> np.ndarray:
-    """The matches that passed, but not by far, after a large shift was `followed`."""
-    chance = chance_of(found.coefficient, found.freedom, searched[:, None] * found.lever)
-    is_far = np.abs(followed) * found.lever > NEAR_TRACK_RAD
-    return np.asarray((reason == Reason.MEASURED) & is_far & (chance > FALSE_ALARM_ELSEWHERE))
+    """The reasons, where the last stack is a part of the reference with another kind of coda.
+
+    Its value moves the zero of all the others, so it gets no allowance for a weak coda. A fair
+    match that is far from zero, with what was `followed`, may as well be on another cycle.
+    """
+    chance = chance_of(found.coefficient, found.freedom, searched[:, None] * found.lever)[:, -1]
+    has_passed, reason = reason[:, -1] == Reason.MEASURED, reason.copy()
+    reason[has_passed & (chance > FALSE_ALARM), -1] = Reason.CHANCE
+    is_fair = has_passed & (chance <= FALSE_ALARM) & (chance > FALSE_ALARM_ELSEWHERE)
+    stretch = followed[:, -1] + found.dvv_percent[:, -1] / 100
+    is_far = np.abs(stretch) * found.lever[:, -1] > FAR_LINK_RAD
+    reason[is_fair & is_far, -1] = Reason.OTHER_CYCLE
+    return reason
 
 
 def chance_of(coefficient: np.ndarray, freedom: np.ndarray, searched_rad: np.ndarray) -> np.ndarray:
@@ -87,6 +123,18 @@ def luck_factor(found: Stretch) -> np.ndarray:
     """A match that only just passes was helped by its noise, and its error is this much larger.
 
     On average, the fit of an amplitude and a stretch adds two to the square of its signal to noise.
+    And such a match is taken to be no better than its pair's median one, within a factor of two.
     """
     squared_snr = 2 * log_likelihood(found.coefficient, found.freedom)
-    return np.asarray(1 / np.sqrt(1 - 2 / np.maximum(squared_snr, 4)))
+    over_median = found.coefficient / np.maximum(_at_quantile(found, 0.5, found.coefficient), 1e-3)
+    luck = np.where(squared_snr < SURE_SNR**2, np.clip(over_median, 1, 2), 1)
+    return np.asarray(np.maximum(luck, 1 / np.sqrt(1 - 2 / np.maximum(squared_snr, 4))))
+
+
+def _at_quantile(found: Stretch, quantile: float, values: np.ndarray) -> np.ndarray:
+    """(pairs, 1): the values of the stack at this quantile of each pair's coefficients."""
+    count = np.isfinite(found.coefficient).sum(axis=1, keepdims=True)
+    ranks = np.maximum(np.ceil(quantile * count).astype(int) - 1, 0)
+    # NaN is sorted last.
+    stacks = np.take_along_axis(np.argsort(found.coefficient, axis=1), ranks, axis=1)
+    return np.take_along_axis(values, stacks, axis=1)
