@@ -112,17 +112,17 @@ def test_a_ring_of_sources_gives_j0_and_with_scatterers_the_greens_function():
 
 @pytest.fixture(scope="module")
 def pair():
-    """B is 60 km east of A, in ground of 3000 m/s with noise from the west. Day 1 is 3% faster."""
+    """B is 60 km east of A, at 3000 m/s, with noise from the west. Odd days are 3% faster."""
     draw = replace(
         draw_recordings(0),
         places=(0j, 60_000 + 0j),
         own_noise=(0.05, 0.05),
         rate=0.5,
         dispersion=Dispersion(0.075, 3000),
-        dvv_percent=(0.0, 3.0, 0.0),
-        lobes=((Lobe(270, 30),),) * 3,
+        dvv_percent=(0.0, 3.0) * 13,
+        lobes=((Lobe(270, 30),),) * 26,
         even_noise=0.02,
-        swarm=Swarm((2,), (120_000 + 0j,), 300, 10.0),
+        swarm=Swarm((24,), (120_000 + 0j,), 300, 10.0),
     )
     return draw, Medium(draw)
 
@@ -136,17 +136,24 @@ def correlation(records, lags_s, rate=0.5):
     return np.interp(lags_s, (np.arange(len(finer)) - len(finer) // 2) / (16 * rate), finer)
 
 
-def test_waves_travel_to_b_at_positive_lag_and_a_faster_day_is_compressed(pair):
-    before, after, shaken = (simulate_day(*pair, day) for day in range(3))
+def test_noise_from_a_arrives_at_positive_lag_and_earthquakes_beyond_b_at_negative(pair):
+    quiet, shaken = (simulate_day(*pair, day) for day in (0, 24))
     lags = np.arange(-60, 60, 0.1)
-    for records, lag in (before, 20), (shaken, -20):
+    for records, lag in (quiet, 20), (shaken, -20):
         envelope = np.abs(signal.hilbert(correlation(records, lags)))
         assert lags[envelope.argmax()] == pytest.approx(lag, abs=1)
-    trials = np.arange(-5, 5, 0.05)
-    stretched = correlation(before, np.outer(1 + trials / 100, lags))
-    stretched /= np.linalg.norm(stretched, axis=1, keepdims=True)
-    assert trials[(stretched @ correlation(after, lags)).argmax()] == pytest.approx(3, abs=0.2)
-    assert shaken.var() > 4 * before.var()
+    assert shaken.var() > 4 * quiet.var()
+
+
+def test_the_coda_of_faster_days_is_compressed(pair):
+    """One day's coda gives the change to about 0.35%, and twelve give it to 0.1%."""
+    before, after = (
+        np.hstack([simulate_day(*pair, day) for day in range(first, 24, 2)]) for first in (0, 1)
+    )
+    coda, trials = np.r_[-600:-60:0.5, 60:600:0.5], np.arange(-5, 5, 0.02)
+    stretched = correlation(before, np.outer(1 + trials / 100, coda))
+    best = trials[(stretched @ correlation(after, coda)).argmax()]
+    assert best == pytest.approx(3, abs=0.25)
 
 
 def test_a_line_has_its_frequency_and_power(pair):

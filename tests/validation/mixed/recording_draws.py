@@ -150,7 +150,8 @@ def _draw_condition(rng, condition, draw):
         case "earthquakes":
             start, wavelength = int(rng.integers(2, draw.days - 3)), draw.dispersion.wavelength
             middle = rng.uniform(1, 6) * wavelength * direction(rng)
-            hypocentres = tuple(middle + rng.random() * wavelength * direction(rng) for _ in "1234")
+            around = [rng.random() * wavelength * direction(rng) for _ in range(4)]
+            hypocentres = tuple(middle + step for step in around)
             shaken = tuple(range(start, start + rng.integers(2, 5)))
             size = int(log_uniform(rng, 150, 1200)), log_uniform(rng, 1, 20)
             return {"swarm": Swarm(shaken, hypocentres, *size)}

@@ -93,7 +93,8 @@ def _noise_spectra(rng, draw, medium, day, unchanged):
     power = noise_power(BACK_AZIMUTHS_DEG, draw.lobes[day], draw.even_noise)
     covariance = medium.covariance(power, unchanged.reshape(-1, RUN).mean(axis=1))
     variances, vectors = np.linalg.eigh(covariance)
-    roots = vectors * np.sqrt(variances.clip(0))[:, None, :]
+    # The Hermitian root is unique, so the record does not depend on the eigenvectors' signs.
+    roots = (vectors * np.sqrt(variances.clip(0))[:, None, :]) @ vectors.conj().transpose(0, 2, 1)
     spectra = roots @ _complex_noise(rng, (len(roots), count, RUN))
     return spectra.transpose(1, 0, 2).reshape(count, -1)
 
@@ -104,9 +105,8 @@ def _earthquakes(rng, draw, medium, unchanged, spectrum):
     pulses = np.zeros((len(swarm.hypocentres), samples))
     # Gutenberg and Richter's law with b = 1, over two units of magnitude.
     sizes = 1 / rng.uniform(0.01, 1, swarm.per_day)
-    pulses[rng.integers(len(pulses), size=len(sizes)), rng.integers(samples, size=len(sizes))] = (
-        sizes
-    )
+    hypocentres, times = rng.integers(pulses.shape, size=(len(sizes), 2)).T
+    pulses[hypocentres, times] = sizes
     paths = medium.hypocentres(medium.within(unchanged))
     spectra = np.einsum("fsh,hf->sf", paths, fft.rfft(pulses)[:, :-1])
     motion = fft.irfft(spectra * spectrum, samples)
