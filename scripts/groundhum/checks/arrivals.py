@@ -25,7 +25,7 @@ PAIRS_AT_ONCE = 512
 class Arrivals:
     """`traces` (pairs, lags) are band-passed and silent where there is only noise.
 
-    Their amplitudes are compressed to the square root, so that a weak side still counts.
+    The rest is brought to one amplitude, so that a weak side counts as much as a strong one.
     `prominence` is each stack's highest power over its median, and `signal_samples` the number of
     lags over which its energy is in effect spread.
     """
@@ -62,7 +62,7 @@ def find_arrivals(stacks: NDArray[Any], rate: float, band: Sequence[float]) -> A
         envelope = local_power(filtered, ENVELOPE_PERIODS * period_s * rate)
         over_noise = envelope / np.median(envelope, axis=1, keepdims=True)
         signal_share = np.maximum(1 - NOISE_CEILING / over_noise, 0)
-        weights = signal_share / over_noise**0.25
+        weights = signal_share / np.sqrt(over_noise)
         traces[own], prominence[own] = filtered * weights, over_noise.max(axis=1)
         kept = over_noise * weights**2 + 1e-30
         signal_samples[own] = kept.sum(axis=1) ** 2 / (kept**2).sum(axis=1)
