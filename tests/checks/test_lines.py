@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from groundhum.checks.lines import Line, LineSearch, subtract_lines
+from groundhum.checks.line_removal import subtract_lines
+from groundhum.checks.lines import Line, LineSearch
 from groundhum.monitoring.stretching import measure_stretch
 from scattered_days import BAND, LAGS, Ground, checked
 

@@ -1,4 +1,4 @@
-"""Spectral lines of machines: finding them in correlations, and subtracting them.
+"""Spectral lines of machines, as correlations show them.
 
 Whitening lowers a line but leaves it coherent, so it rings through all lags of a correlation. It
 does not stretch with the ground: a steady line hides a change of velocity, and one that wanders
@@ -6,17 +6,15 @@ makes one. Once a trace is equalised, the spectrum of its coda is speckle about 
 an exponential distribution of power, and a line stands far over that.
 """
 
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from groundhum.checks.equalising import equalised, local_power
+from groundhum.checks.equalising import equalised
 from groundhum.fourier import fast_length, rfft
 from groundhum.tapers import cosine_taper
 from groundhum.timeline import true_runs
@@ -37,8 +35,6 @@ SKIRT, MARGIN_CELLS = 3.0, 1.0
 STEADY_WIDTHS = 2.0
 # Traces are equalised over this share of their lags: shorter than a line rings.
 EQUALISING_SHARE = 0.04
-# Keeps the fit of a line from swinging where it has no weight, as under the direct wave.
-DAMPING = 1e-4
 
 
 @dataclass(frozen=True)
@@ -144,58 +140,3 @@ def _persistent(peaks: NDArray[np.bool_], slack: int) -> NDArray[np.bool_]:
     spans = min(PERSISTENT_SPANS, len(peaks))
     stays = sliding_window_view(near, spans, 0).all(axis=-1)
     return np.asarray(peaks & np.pad(stays, [(0, spans - 1), (0, 0)]))
-
-
-def subtract_lines(traces: NDArray[Any], rate: float, lines: Iterable[Line]) -> None:
-    """Take the lines out of one pair's traces (spans, lags), in place. NaN spans stay so."""
-    bands_by_span, spans_by_bands = defaultdict(list), defaultdict(list)
-    for line in lines:
-        for span in range(line.first, min(line.stop, len(traces))):
-            bands_by_span[span].append((line.low_hz, line.high_hz))
-    for span, bands in bands_by_span.items():
-        if not np.isnan(traces[span, 0]):
-            spans_by_bands[_merged(bands)].append(span)
-    for joined, alike in spans_by_bands.items():
-        traces[alike] = _without(traces[alike], rate, joined)
-
-
-def _merged(bands: Sequence[tuple[float, float]]) -> tuple[tuple[float, float], ...]:
-    """The same frequencies, as rising bands that do not overlap."""
-    joined: list[tuple[float, float]] = []
-    for low, high in sorted(bands):
-        if joined and low <= joined[-1][1]:
-            joined[-1] = joined[-1][0], max(high, joined[-1][1])
-        else:
-            joined.append((low, high))
-    return tuple(joined)
-
-
-def _without(
-    traces: NDArray[Any], rate: float, bands: tuple[tuple[float, float], ...]
-) -> NDArray[Any]:
-    """One pair's traces (spans, lags), less the sinusoids within `bands` (Hz) that fit them best.
-
-    A notch filter would ring in its turn, with the direct wave's energy. So the fit is weighted
-    least squares, in which each lag counts by one over the power that is left there.
-    """
-    basis = _sinusoids(traces.shape[-1], rate, bands)
-    given = traces.astype(float)
-    cleaned = given
-    for _ in range(2):
-        rms = np.sqrt((cleaned**2).mean(axis=0))
-        weighted = basis / local_power(rms, EQUALISING_SHARE * len(rms))
-        normal = weighted @ basis.T
-        normal += DAMPING * np.diag(np.diag(normal))
-        cleaned = given - np.linalg.solve(normal, weighted @ given.T).T @ basis
-    return cleaned.astype(traces.dtype)
-
-
-@lru_cache(maxsize=64)
-def _sinusoids(lags: int, rate: float, bands: tuple[tuple[float, float], ...]) -> Floats:
-    """(functions, lags). They lie closer than the trace resolves, to fit any frequency between."""
-    step_hz = 0.75 * rate / lags
-    frequencies = np.concatenate(
-        [np.linspace(low, high, int(np.ceil((high - low) / step_hz)) + 1) for low, high in bands]
-    )
-    phases = 2 * np.pi * np.outer(frequencies, (np.arange(lags) - lags // 2) / rate)
-    return np.concatenate([np.cos(phases), np.sin(phases)])

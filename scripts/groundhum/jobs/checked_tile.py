@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from groundhum.checks.corrections import Corrections, advanced
-from groundhum.checks.lines import Line, subtract_lines
+from groundhum.checks.line_removal import subtract_lines
+from groundhum.checks.lines import Line
 from groundhum.store.corrections import load_corrections
 from groundhum.store.correlations import Rows, TileFiles
 

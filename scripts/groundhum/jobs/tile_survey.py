@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from groundhum.archive.channels import site_of
 from groundhum.checks.corrections import advanced
-from groundhum.checks.lines import LineSearch, subtract_lines
+from groundhum.checks.line_removal import subtract_lines
+from groundhum.checks.lines import LineSearch
 from groundhum.correlation.stacking import stack
 from groundhum.jobs.running import with_progress
 from groundhum.monitoring.clock_band import Band
