@@ -4,6 +4,7 @@ A notch filter would ring in its turn, with the direct wave's energy. So sinusoi
 line's band are fitted by weighted least squares, in which a lag counts by one over its power.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any
@@ -28,7 +29,7 @@ def subtract_lines(traces: NDArray[Any], rate: float, lines: Iterable[Line]) -> 
     bins_by_span, spans_by_bins = defaultdict(set[int]), defaultdict(list)
     for line in lines:
         length = fast_length(round(OVERSAMPLING * traces.shape[1]))
-        low, high = (round(edge * length / rate) for edge in (line.low_hz, line.high_hz))
+        low, high = int(line.low_hz * length / rate), math.ceil(line.high_hz * length / rate)
         for span in range(line.first, min(line.stop, len(traces))):
             bins_by_span[span].update(range(low, high + 1))
     for span, bins in bins_by_span.items():
