@@ -13,7 +13,7 @@ LEAST_KNOWN_SHARE = 0.5
 # Stehly and others read a stationarity under this as an event, from 0.5 to 0.7 Hz.
 USUAL_THRESHOLD = 0.94
 # Where the spectrum is restless, a window must also be this many times as far from one as usual.
-TIMES_USUAL = 6.0
+TIMES_USUAL = 5.0
 
 
 class Noise(IntEnum):
