@@ -65,14 +65,18 @@ class Chain:
             self.job("autocorrelate_group", "autocorrelation", inputs, "correlations", "account")
         return self
 
-    def measure(self):
+    def measure(self, checks=(), sources=()):
         """Afterwards `table` is dv/v, with `mean`, `stations` and `maps` beside it."""
-        tile, sums = {"correlations": ["correlations"], "checks": []}, {"sums": ["sums"]}
+        tile, sums = {"correlations": ["correlations"], "checks": list(checks)}, {"sums": ["sums"]}
         lengths = ["lengths"] if self.config.dvv.stack_days == "auto" else []
         if lengths:
             self.job("measure_convergence", "convergence", tile, "table", "sums")
             self.job("choose_stack_lengths", "stack_length", sums, "curves", "days", "lengths")
-        inputs = tile | {"stationarity": ["stationarity"], "lengths": lengths, "sources": []}
+        inputs = tile | {
+            "stationarity": ["stationarity"],
+            "lengths": lengths,
+            "sources": list(sources),
+        }
         self.job("measure_dvv", "dvv", inputs, "table", "sums")
         self.job("average_dvv", "dvv", sums, "mean", "stations", "maps")
         return self

@@ -4,12 +4,18 @@ from itertools import combinations
 
 import h5py
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import fft
 
+from groundhum.checks.corrections import Corrections
+from groundhum.interference.model import WaveModel
+from groundhum.jobs.checked_tile import LEFT_OUT
 from groundhum.monitoring.mwcs import measure_mwcs
 from groundhum.monitoring.stretching import measure_stretch
+from groundhum.store.corrections import save_corrections
 from groundhum.store.correlations import TileFiles
+from groundhum.store.sources import Sources
 from monitoring.in_process import Chain
 from recordings import needs_recordings
 
@@ -155,6 +161,37 @@ def test_station_means_and_maps(chain):
     for period, percent in ("before", 0), ("after", -0.3):
         found = chain.read("maps", period=period).dvv_percent
         np.testing.assert_allclose(found, [percent] * 3, atol=0.04)
+
+
+def test_a_window_that_a_source_reaches_stays_out_of_the_means(chain):
+    # At 200 m/s, a mill far south arrives at 25 s in the pairs of S2, and at 0 s in the other.
+    model = WaveModel.ricker((0.4, 0.8), 200, np.ones(1))
+    mill = Sources(["mill"], np.array([[500, -1e5]]), False, "ZZ", [model], model.medium)
+    mill.save(chain.folder / "mill", {})
+    values = chain.configure().correlate(True).measure(sources=["mill"]).read()
+    reached, clear = (rows for _, rows in values.groupby(values.station_b != "XX.S2"))
+    assert (reached.source == "mill").all() and reached.dvv_percent.notna().all()
+    assert not reached.selected.any() and reached.reason.str.contains("isolated source").all()
+    np.testing.assert_allclose(chain.read("mean").dvv_percent, clear.dvv_percent)
+    assert chain.read("stations", station="XX.S2").reason.str.contains("isolated source").all()
+
+
+def test_what_the_checks_left_out_says_so(chain):
+    found = Corrections.none(chain.names, "Z", DAYS)
+    found.left_out[2, 3:] = True
+    save_corrections(chain.folder / "checks", found, 86400.0 * np.arange(DAYS), {})
+    chain.configure().correlate(True).measure(checks=["checks"])
+    for rows in chain.read(station_a="XX.S0", station_b="XX.S2"), chain.read("stations")[-DAYS:]:
+        assert list(rows.reason) == [""] * 3 + [LEFT_OUT] * 4
+    inputs = {"correlations": ["correlations"], "checks": ["checks"]}
+    chain.job("measure_convergence", "convergence", inputs, "table", "sums")
+    assert set(chain.read(station_b="XX.S2", days=[3, 6]).reason) == {LEFT_OUT}
+
+
+def test_a_pairs_values_do_not_depend_on_the_pairs_beside_it(chain, monkeypatch):
+    together = chain.configure(dvv={"coda_velocity": "auto"}).correlate(True).measure().read()
+    monkeypatch.setattr(TileFiles, "slices", lambda _: [slice(n, n + 1) for n in range(3)])
+    pd.testing.assert_frame_equal(chain.measure().read(), together, atol=1e-5)
 
 
 def test_auto_gives_a_noisy_station_longer_stacks(chain):

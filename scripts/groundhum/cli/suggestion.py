@@ -27,7 +27,13 @@ RESPONSES_LISTED = 10
 _RESPONSE_NAME = re.compile(r"resp|pz|dataless|\.xml$", re.IGNORECASE)
 
 _SOURCES = "\ninterference:\n  sources: auto  # keep picks clear of wind farms and the like\n"
-_STATIONARITY = "\nstationarity:\n  band: {}  # that of dv/v, so that it can flag it\n"
+_STATIONARITY = """
+stationarity:
+  band: {}  # that of dv/v, so that it can flag it; the flag adapts to each station
+  # The catalogue's thresholds suit 0.5 to 0.7 Hz. Lower them if it lists ordinary weather.
+  # threshold: 0.98
+  # event_threshold: 0.94
+"""
 _TEMPLATE = """\
 # {stations} stations are listed, about {spacing:.0f} m apart and {aperture:.0f} m across{recorded}.
 # Units are m, s and Hz. Only `data` is required: a key that is left out adapts to the others.
