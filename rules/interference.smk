@@ -8,6 +8,8 @@ rule describe_sources:
         table=wire.table("sources"),
         models=wire.table("source_model"),
         search=wire.table("source_search"),
+        coverage=wire.table("source_coverage"),
+        spectra=wire.table("source_spectrum"),
     log:
         wire.log("describe_sources"),
     benchmark:
@@ -77,6 +79,7 @@ rule follow_sources:
         sources=path(layout.SOURCES),
         stacks=wire.pair_stacks,
         correlations=wire.pair_correlations,
+        checks=wire.checks,
     output:
         table=wire.table("source_strength"),
     log:

@@ -23,7 +23,7 @@ def main(job: Job) -> None:
             own = rows.of_component(sources.component) & (a >= 0) & (b >= 0) & (a != b)
             if waves and own.any():
                 pairs, rate = sources.pairs(rows[own]), tile.lags.sampling_rate
-                stacks[own] -= waves.stacks(a[own], b[own], pairs, rate, len(tile.lags))
+                stacks[own] = waves.cleaned(stacks[own], rate, a[own], b[own], pairs)
             dataset[0, chosen] = stacks
 
 

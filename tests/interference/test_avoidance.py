@@ -8,17 +8,16 @@ from groundhum.interference.avoidance import (
     VERDICTS,
     Avoidance,
     SourceArrivals,
-    removal_suffices,
     source_in_coda,
 )
 from groundhum.interference.geometry import Pairs
 
 
-def arrivals(lags_s, ratio=1.0):
+def arrivals(lags_s, ratio=1.0, ringing_s=0):
     """For a pair whose direct waves take 16 s, at 1 Hz."""
     offsets = 500.0 * np.array([lags_s])
     pairs = Pairs(np.array([8000.0]), np.zeros(1), 0 * offsets + 9000, offsets + 9000)
-    return SourceArrivals(pairs, ratio + 0 * offsets, np.ones(1), np.array([500.0]), 20)
+    return SourceArrivals(pairs, ratio + 0 * offsets, np.ones(1), np.array([500.0]), 20, ringing_s)
 
 
 @pytest.mark.parametrize(
@@ -69,7 +68,17 @@ def test_a_source_at_an_unknown_lag_is_never_taken_as_absent():
 
 
 @pytest.mark.parametrize(
-    ("left", "suffices"), [([0.1, 0.2], True), ([0.1, 0.9], False), ([np.nan], False), ([], False)]
+    ("left", "agree", "causal"),
+    [(0.1, True, "REMOVED"), (0.9, True, "OTHER_IS_CLEAN"), (0.1, False, "OTHER_IS_CLEAN")],
 )
-def test_only_a_removal_that_is_seen_to_work_ends_the_avoidance(left, suffices):
-    assert removal_suffices(np.array(left)) == suffices
+def test_only_a_removal_that_is_seen_to_work_ends_the_avoidance(left, agree, causal):
+    source = arrivals([5])
+    avoided = source.judge_sides(np.full((2, 1, 1), 16.0), np.ones((2, 1, 1), bool))
+    verdicts = source.after_removal(avoided, np.full((1, 1, 1), left), np.full((1, 1), agree))
+    assert verdicts[0] == Avoidance[causal] and REASON_OF[verdicts[1]] == 0
+
+
+def test_a_source_that_rings_reaches_the_other_side():
+    picks = np.full((2, 1, 1), 16.0), np.ones((2, 1, 1), bool)
+    assert arrivals([5], ringing_s=2).judge_sides(*picks)[1] == Avoidance.CLEAN
+    assert arrivals([5], ringing_s=20).judge_sides(*picks)[1] == Avoidance.OVERLAP_NO_CLEAN_SIDE

@@ -117,7 +117,7 @@ def test_removal_leaves_the_stacks_of_the_field_without_the_sources(sources, opt
     fit = WaveFit(
         case.stacks, LagTransform(RATE, 321, (0.2, 1.6)), (case.a, case.b), case.pairs, case.xy
     )
-    after = case.stacks - fit.solve(medium_of(case)).stacks(case.a, case.b, case.pairs, RATE, 321)
+    after = fit.solve(medium_of(case)).cleaned(case.stacks, RATE, case.a, case.b, case.pairs)
     before, after = (
         np.array([np.corrcoef(one, other)[0, 1] for one, other in zip(stacks, clean, strict=True)])
         for stacks in (case.stacks, after)

@@ -31,6 +31,33 @@ def search_maps(
     return figure
 
 
+@dataclass(frozen=True)
+class RatioCurve:
+    """A source's height over the direct wave's, which is zero where it is silent."""
+
+    name: str
+    frequencies: Floats
+    ratios: Floats
+    errors: Floats
+
+
+@styled
+def source_spectra(curves: Sequence[RatioCurve], harmless: float) -> Figure:
+    figure, (axes,) = style.panels([2.4])
+    for curve in curves:
+        (line,) = axes.plot(curve.frequencies, curve.ratios, ".-", label=style.shorten(curve.name))
+        low, high = np.maximum(curve.ratios - curve.errors, 0), curve.ratios + curve.errors
+        axes.fill_between(curve.frequencies, low, high, color=line.get_color(), alpha=0.2, lw=0)
+    axes.axhline(harmless, color=style.INK, ls=":", lw=1, label="harmless below")
+    axes.set_yscale("symlog", linthresh=harmless, linscale=0.4)
+    axes.yaxis.set_major_formatter("{x:g}")
+    highest = max(np.nanmax(curve.ratios) for curve in curves)
+    axes.set(ylim=(-harmless / 10, 2 * max(highest, 1)), ylabel="Source over direct wave")
+    style.frequency_axis(axes.xaxis, (curves[0].frequencies[0], curves[0].frequencies[-1]))
+    style.legend_above(axes)
+    return figure
+
+
 @styled
 def bias_maps(
     frame: MapFrame,

@@ -7,11 +7,10 @@ import numpy as np
 from groundhum.imaging.filter_bank import duration_s
 from groundhum.imaging.reasons import Reason
 from groundhum.interference.geometry import Pairs
+from groundhum.interference.leftovers import POOR_REMOVAL
 
 # A source under this share of the direct wave does no harm. One of unknown strength counts as this.
 HARMLESS_RATIO, UNKNOWN_RATIO = 0.1, 3.0
-# A removal that leaves this share of the direct wave has not done its job.
-POOR_REMOVAL = 0.3
 # A source overlaps a direct wave if it can move its time, or add to its height, by these shares.
 MOST_SHIFT, MOST_HEIGHT = 0.015, 0.15
 # Dispersion and uneven ground spread an arrival by this share of its lag.
@@ -56,19 +55,22 @@ _REJECTIONS = {
 REASON_OF = np.array([_REJECTIONS.get(verdict, Reason.FIT) for verdict in Avoidance], np.uint8)
 
 
-def removal_suffices(ratios_after: np.ndarray) -> bool:
-    """Whether every source is known to be weak in every band, once it has been subtracted."""
-    return bool(len(ratios_after) and np.all(ratios_after < POOR_REMOVAL))
-
-
 def sides_with_sources(pairs: Pairs, ratios: np.ndarray) -> np.ndarray:
-    """(2, n): whether a source that matters arrives on the causal side, and on the acausal."""
+    """Whether a source that matters arrives on the causal side, and on the acausal.
+
+    `ratios` is (n, sources, ...), and the result (2, n, ...).
+    """
     matters = np.nan_to_num(ratios, nan=UNKNOWN_RATIO) >= HARMLESS_RATIO
-    return np.array([(matters & (sign * pairs.offsets_m > 0)).any(axis=1) for sign in (1, -1)])
+    offsets_m = pairs.offsets_m.reshape(*pairs.offsets_m.shape, *[1] * (ratios.ndim - 2))
+    return np.array([(matters & (sign * offsets_m > 0)).any(axis=1) for sign in (1, -1)])
 
 
 class SourceArrivals:
-    """The sources as FTAN's filters see them. `ratios` is (n, sources), the rest by frequency."""
+    """The sources as FTAN's filters see them.
+
+    `ratios` is (n, sources, frequencies), or (n, sources) if they are the same at all. `ringing_s`,
+    (sources, frequencies), is the length that a narrow spectrum adds to each arrival.
+    """
 
     def __init__(
         self,
@@ -77,14 +79,18 @@ class SourceArrivals:
         frequencies: np.ndarray,
         group_m_s: np.ndarray,
         alpha: float,
+        ringing_s: np.ndarray | float = 0.0,
     ) -> None:
-        self._holds = sides_with_sources(pairs, ratios)[..., None]
-        self._ratios = np.nan_to_num(ratios, nan=UNKNOWN_RATIO)[..., None]
-        self._lags_s = pairs.offsets_m[..., None] / group_m_s
-        self._unknown = np.isnan(self._lags_s).any(axis=1)
-        self._expected_s = pairs.distance_m[:, None] / group_m_s
-        durations_s = duration_s(1.0, alpha) / frequencies
-        self._widths_s = np.hypot(durations_s, SPREAD * self._lags_s)
+        ratios = np.atleast_3d(ratios)
+        self._holds = sides_with_sources(pairs, ratios)
+        self._ratios = np.nan_to_num(ratios, nan=UNKNOWN_RATIO)
+        self.lags_s = pairs.offsets_m[..., None] / group_m_s
+        self._unknown = (np.isnan(self.lags_s) & (self._ratios > 0)).any(axis=1)
+        self.expected_s = pairs.distance_m[:, None] / group_m_s
+        self._filter_s = duration_s(1.0, alpha) / frequencies
+        lengths_s = np.hypot(self._filter_s, ringing_s)
+        self._brevity = (self._filter_s / lengths_s) ** 2
+        self._widths_s = np.hypot(lengths_s, SPREAD * self.lags_s)
 
     def judge_sides(self, times_s: np.ndarray, fit: np.ndarray) -> np.ndarray:
         """Verdicts, from the picks' times and whether they are fit. All are (2, n, frequencies)."""
@@ -111,14 +117,30 @@ class SourceArrivals:
         verdicts = np.where(overlap, Avoidance.FOLDED_OVERLAP, Avoidance.FOLDED_APART)
         return np.where(self._unknown, Avoidance.UNKNOWN, verdicts)
 
+    def after_removal(
+        self, verdicts: np.ndarray, left: np.ndarray, agree: np.ndarray
+    ) -> np.ndarray:
+        """The verdicts of avoidance, with REMOVED wherever the cleaned stack shows that it worked.
+
+        `verdicts` is (sides, n, frequencies). `left` and `agree` are from `removal_evidence`. A
+        pick that avoidance would have selected stays so, whatever they say.
+        """
+        matters = self._ratios >= HARMLESS_RATIO
+        little_left = ~(matters & (left >= POOR_REMOVAL)).any(axis=1)
+        worked = matters.any(axis=1) & little_left & agree & ~self._unknown
+        return np.where(worked, Avoidance.REMOVED, verdicts)
+
     def _overlaps(self, sign: int, picked_s: np.ndarray) -> np.ndarray:
         """Whether a source is near where the direct wave is expected, or near the pick."""
         overlap = np.zeros(picked_s.shape, bool)
-        for time_s in self._expected_s, picked_s:
-            gaps_s = np.abs(sign * time_s[:, None] - self._lags_s)
+        for time_s in self.expected_s, picked_s:
+            gaps_s = np.abs(sign * time_s[:, None] - self.lags_s)
             heights = self._ratios * np.exp(-0.5 * (gaps_s / self._widths_s) ** 2)
+            # A short arrival pulls the peak towards itself. A long one has no such slope, but it
+            # beats with the direct wave, whose frequency is not quite its own.
+            levers_s = self._brevity * gaps_s + (1 - self._brevity) * self._filter_s
             overlap |= heights.sum(axis=1) > MOST_HEIGHT
-            overlap |= (heights * gaps_s).sum(axis=1) > MOST_SHIFT * time_s
+            overlap |= (heights * levers_s).sum(axis=1) > MOST_SHIFT * time_s
         return overlap
 
 

@@ -14,8 +14,10 @@ from scipy import sparse
 from scipy.spatial import KDTree
 
 from groundhum.imaging.branch import geometric_series
+from groundhum.interference.detours import fit_paths
 from groundhum.interference.geometry import Pairs
 from groundhum.interference.medium import LagTransform, Medium, smoothing_matrix
+from groundhum.interference.spectrum import FAINTEST_RATIO, SourceSpectrum
 
 NODE_STEP = 0.06
 # A gain holds what lies within about this many periods of the arrival.
@@ -24,25 +26,37 @@ CYCLES = 1.2
 LEAK = 0.1
 # A station's neighbours count as this share of a clear pair.
 NEIGHBOURS, NEIGHBOUR_WEIGHT = 8, 0.03
+# A wave is taken out whole if this share of it is there. Under a half, that would add to the stack.
+MOSTLY_PRESENT = 2 / 3
+# Direct waves ripple the pairs' mean spectrum too, and taking those ripples out would harm them.
+# So a source that does not ring has a line only where that explains these shares of the misfit.
+LINE_SHARES = (0.4, 0.6)
 ROUNDS, SWEEPS = 2, 25
 PAIRS_AT_ONCE = 2000
 
 
 @dataclass(frozen=True)
 class SourceWaves:
-    """`gains` is (sources, stations, nodes); `lines`, (sources, frequencies), is finer."""
+    """`gains` is (sources, stations, nodes); `lines`, (sources, frequencies), is finer.
+
+    `detours_m`, (sources, stations), is what uneven ground adds to each range.
+    """
 
     medium: Medium
     nodes: np.ndarray
     gains: np.ndarray
     frequencies: np.ndarray
     lines: np.ndarray
+    detours_m: np.ndarray
+
+    def offsets_m(self, source: int, a: np.ndarray, b: np.ndarray, pairs: Pairs) -> np.ndarray:
+        return pairs.offsets_m[:, source] + self.detours_m[source, b] - self.detours_m[source, a]
 
     def spectra(
         self, source: int, a: np.ndarray, b: np.ndarray, pairs: Pairs, transform: LagTransform
     ) -> np.ndarray:
         """One source's share of the spectra of pairs, whose stations are numbered `a` and `b`."""
-        frequencies, offsets_m = transform.frequencies, pairs.offsets_m[:, source]
+        frequencies, offsets_m = transform.frequencies, self.offsets_m(source, a, b, pairs)
         gains = self.gains[source]
         spectra = _between_nodes(gains[a].conj() * gains[b], self.nodes, frequencies)
         spectra *= np.interp(frequencies, self.frequencies, self.lines[source], 0, 0)
@@ -52,13 +66,27 @@ class SourceWaves:
             spectra * self.medium.travel(offsets_m, frequencies) * (late < 2 * transform.max_lag_s)
         )
 
-    def stacks(
-        self, a: np.ndarray, b: np.ndarray, pairs: Pairs, sampling_rate: float, lags: int
+    def cleaned(
+        self, stacks: np.ndarray, sampling_rate: float, a: np.ndarray, b: np.ndarray, pairs: Pairs
     ) -> np.ndarray:
-        """What all sources add to the stacks, (pairs, lags)."""
-        transform = LagTransform(sampling_rate, lags, (self.frequencies[0], self.frequencies[-1]))
-        each = (self.spectra(n, a, b, pairs, transform) for n in range(len(self.gains)))
-        return transform.stacks(sum(each, np.zeros((len(a), len(transform.frequencies)))))
+        """Stacks (pairs, lags) less the sources.
+
+        Where a pair shows a source apart from the direct waves, and its wave is not as predicted,
+        less is taken out or nothing, so that the subtraction never adds an arrival of its own.
+        """
+        band = self.frequencies[0], self.frequencies[-1]
+        transform = LagTransform(sampling_rate, stacks.shape[1], band)
+        frequencies = transform.frequencies
+        smoothing = smoothing_matrix(frequencies, self.nodes, CYCLES)
+        waves = [self.spectra(n, a, b, pairs, transform) for n in range(len(self.gains))]
+        left, taken = transform.spectra(np.nan_to_num(stacks)) - sum(waves), 0 * waves[0]
+        for source, wave in enumerate(waves):
+            energy = np.abs(wave) ** 2 @ smoothing
+            present = 1 + (left * wave.conj()).real @ smoothing / (energy + 1e-300)
+            doubt = 1 - np.clip(present / MOSTLY_PRESENT, 0, 1)
+            share = 1 - doubt * _apart(pairs, source, self.medium, self.nodes)
+            taken += wave * _between_nodes(share @ _blur(self.nodes), self.nodes, frequencies)
+        return stacks - transform.stacks(taken)
 
 
 class WaveFit:
@@ -83,41 +111,54 @@ class WaveFit:
         )
         self._neighbours = _neighbour_weights(xy)
 
-    def solve(self, medium: Medium) -> SourceWaves:
+    def solve(self, medium: Medium, spectrum: SourceSpectrum | None = None) -> SourceWaves:
+        """Nothing is fitted at frequencies at which `spectrum` has a source silent."""
         sources, stations = self._pairs.offsets_m.shape[1], self._at_a.shape[0]
         gains = np.zeros((sources, stations, len(self._nodes)), complex)
         lines = np.ones((sources, len(self._frequencies)))
-        waves = SourceWaves(medium, self._nodes, gains, self._frequencies, lines)
+        ratios = spectrum.at("ratios", self._frequencies) if spectrum else lines
+        loudness = np.minimum(np.nan_to_num(ratios, nan=FAINTEST_RATIO), 1)
+        sounding = np.minimum(loudness @ self._smoothing / FAINTEST_RATIO, 1)
+        ringing_s = spectrum.at("ringing_s", self._frequencies) if spectrum else 0 * lines
+        narrow = np.clip(2 * ringing_s * self._frequencies / CYCLES - 1, 0, 1)
+        observed = self._stacks, self._transform, (self._a, self._b), self._pairs
+        medium, detours_m = fit_paths(*observed, medium, loudness, self._neighbours)
+        waves = SourceWaves(medium, self._nodes, gains, self._frequencies, lines, detours_m)
         for round_, source in np.ndindex(ROUNDS + (sources > 1), sources):
             weights = self._weights(medium, source)
             own = gains[source, self._a].conj() * gains[source, self._b]
             seen = own + self._residuals(waves, source, weights)[0]
-            gains[source] = self._fit_gains(seen, weights, source) * _shows(seen, weights)
+            shows = _shows(seen, weights) * sounding[source]
+            gains[source] = (self._fit_gains(seen, weights, source) * shows) @ _blur(self._nodes)
             if round_:
-                lines[source] += self._residuals(waves, source, weights)[1]
+                _, lacking, explained = self._residuals(waves, source, weights)
+                is_line = np.clip((explained - LINE_SHARES[0]) / np.ptp(LINE_SHARES), 0, 1)
+                lines[source] += lacking * np.maximum(is_line, narrow[source])
         return waves
 
     def _weights(self, medium: Medium, source: int) -> np.ndarray:
         """(pairs, nodes): near one where the source's arrival is clear of the direct waves."""
         offsets_m = np.abs(self._pairs.offsets_m[:, source, None])
         slowness = medium.group_slowness(self._nodes)
-        cycles = (self._pairs.distance_m[:, None] - offsets_m) * slowness * self._nodes
-        leak = np.exp(-0.5 * (cycles / CYCLES) ** 2)
-        return (offsets_m * slowness < 0.9 * self._transform.max_lag_s) / (1 + (leak / LEAK) ** 4)
+        within_lags = offsets_m * slowness < 0.9 * self._transform.max_lag_s
+        return within_lags * _apart(self._pairs, source, medium, self._nodes)
 
     def _residuals(
         self, waves: SourceWaves, source: int, weights: np.ndarray
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """What the fit so far lacks: in each pair's product of gains, and in the source's lines."""
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """What the fit so far lacks: in each pair's product of gains, and in the source's lines.
+
+        Also the share of the misfit's power that the second would explain.
+        """
         lines, transform = waves.lines[source], self._transform
-        smooth, (along, energy) = [], np.zeros((2, len(lines)))
+        smooth, (along, energy, misfit) = [], np.zeros((3, len(lines)))
         for first in range(0, len(self._a), PAIRS_AT_ONCE):
             rows = slice(first, first + PAIRS_AT_ONCE)
             a, b, pairs = self._a[rows], self._b[rows], self._pairs[rows]
             left = transform.spectra(self._stacks[rows])
             for number in range(len(waves.gains)):
                 left -= waves.spectra(number, a, b, pairs, transform)
-            left *= waves.medium.travel(-pairs.offsets_m[:, source], self._frequencies)
+            left *= waves.medium.travel(-waves.offsets_m(source, a, b, pairs), self._frequencies)
             smooth.append((left * lines) @ self._smoothing / (lines**2 @ self._smoothing + 1e-9))
             products = waves.gains[source, a].conj() * waves.gains[source, b]
             products, counts = (
@@ -126,7 +167,9 @@ class WaveFit:
             )
             along += np.sum(counts * (left * products.conj()).real, axis=0)
             energy += np.sum(counts * np.abs(products) ** 2, axis=0)
-        return np.concatenate(smooth), along / (energy + 1e-6 * energy.max() + 1e-300)
+            misfit += np.sum(counts * np.abs(left) ** 2, axis=0)
+        lacking = along / (energy + 1e-6 * energy.max() + 1e-300)
+        return np.concatenate(smooth), lacking, lacking * along / (misfit + 1e-300)
 
     def _fit_gains(self, seen: np.ndarray, weights: np.ndarray, source: int) -> np.ndarray:
         """Gains (stations, nodes) whose products conj(A) B are as seen, (pairs, nodes)."""
@@ -162,6 +205,21 @@ class WaveFit:
         design = np.column_stack([root, root * (logs[self._a] + logs[self._b])])
         slope = np.linalg.lstsq(design, root * np.log(sizes + 1e-9))[0][1]
         return np.exp(np.clip(slope, -1, 0) * logs)
+
+
+def _apart(pairs: Pairs, source: int, medium: Medium, nodes: np.ndarray) -> np.ndarray:
+    """(pairs, nodes): from zero where a source lies on a direct wave, to one where it is clear."""
+    gaps_m = pairs.distance_m - np.abs(pairs.offsets_m[:, source])
+    cycles = gaps_m[:, None] * medium.group_slowness(nodes) * nodes
+    leak = np.exp(-0.5 * (cycles / CYCLES) ** 2)
+    return 1 / (1 + (leak / LEAK) ** 4)
+
+
+def _blur(nodes: np.ndarray) -> np.ndarray:
+    """(nodes, nodes). A step between nodes would ring out from the source to the direct waves."""
+    logs = np.log(nodes)
+    kernel = np.exp(-0.5 * (2 * np.pi * CYCLES * (logs[:, None] - logs)) ** 2)
+    return kernel / kernel.sum(axis=0)
 
 
 def _shows(seen: np.ndarray, weights: np.ndarray) -> np.ndarray:

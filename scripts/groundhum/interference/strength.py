@@ -16,6 +16,8 @@ from groundhum.interference.model import (
 )
 
 MIN_SNR = 3.0
+# An arrival may be off by this share of the direct wave's lag, up to this many pulses.
+SPREAD, MOST_PULSES = 0.12, 3.0
 # A spectrum is that of what lies within this many periods of an arrival.
 CYCLES = 1.3
 # The least scatter of a ratio's logarithm, and how far each term is expected from its prior:
@@ -49,11 +51,16 @@ def fit_model(
     alone &= np.abs(lags_s) + pulse_s < transform.max_lag_s
 
     gain = gaussian_band(frequencies, band)
-    near_s = np.linspace(-0.6, 0.6, 13) * pulse_s
+    # Uneven ground moves an arrival. It is sought no further than halfway to the next.
+    reach_s = np.minimum(SPREAD * lags_s[:, :1], gaps_s.min(axis=2) / 2 - pulse_s)
+    reach_s = 0.6 * pulse_s + np.clip(reach_s, 0, MOST_PULSES * pulse_s)
+    steps = int(np.ceil(10 * reach_s.max() / pulse_s - 1e-6))
+    near_s = np.arange(-steps, steps + 1) * pulse_s / 10
     pulses = aligned @ (gain[:, None] * np.exp(2j * np.pi * np.outer(frequencies, near_s)))
     noise = np.median(np.abs(np.fft.ifft(spectra * gain, norm="forward")[:, _kept(gain)]), axis=1)
     noise = np.maximum(noise[:, None] / 1.177, 1e-9)
-    heights = np.sqrt(np.maximum(np.abs(pulses).max(axis=2) ** 2 - 2 * noise**2, noise**2 / 4))
+    highest = np.max(np.abs(pulses) * (np.abs(near_s) <= 1.001 * reach_s[..., None]), axis=2)
+    heights = np.sqrt(np.maximum(highest**2 - 2 * noise**2, noise**2 / 4))
 
     nodes = np.linspace(frequencies[0], frequencies[-1], SPECTRUM_NODES)
     sizes = np.abs(aligned @ smoothing_matrix(frequencies, nodes, CYCLES))

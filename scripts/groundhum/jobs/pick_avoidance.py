@@ -5,13 +5,14 @@ import numpy as np
 from groundhum.imaging.ftan import FtanSettings, Picks, Side
 from groundhum.imaging.mean_curve import MeanCurve
 from groundhum.imaging.reasons import Reason
-from groundhum.interference.avoidance import Avoidance, SourceArrivals
+from groundhum.interference.avoidance import MOST_HEIGHT, Avoidance, SourceArrivals
+from groundhum.interference.leftovers import removal_evidence
 from groundhum.store.correlations import Rows
 from groundhum.store.sources import Sources
 
 
 class PickAvoidance:
-    """For rows of one component. `cleaned` says that the sources are out of its stacks."""
+    """For rows of one component. `cleaned` says that the sources were subtracted from them."""
 
     def __init__(
         self,
@@ -32,15 +33,20 @@ class PickAvoidance:
         if not self._sources:
             return np.full(times_s.shape, Avoidance.NO_SOURCE)
         pairs, frequencies = self._sources.pairs(rows), np.array(self._ftan.frequencies)
-        if self._cleaned:
-            unplaced = np.isnan(pairs.offsets_m).any(axis=1, keepdims=True)
-            verdicts = np.where(unplaced, Avoidance.UNKNOWN, Avoidance.REMOVED)
-            return np.broadcast_to(verdicts, times_s.shape)
         group_m_s = self._curve.at("group_m_s", frequencies)
         if not self._curve.exists:
-            group_m_s = 1 / self._sources.medium.group_slowness(frequencies)
-        ratios = self._sources.ratios(pairs)
-        arrivals = SourceArrivals(pairs, ratios, frequencies, group_m_s, self._ftan.alpha)
+            group_m_s = self._sources.group_m_s(frequencies)
+        ratios, alpha = self._sources.ratios_at(pairs, frequencies), self._ftan.alpha
+        ringing_s = self._sources.ringing_s(frequencies)
+        arrivals = SourceArrivals(pairs, ratios, frequencies, group_m_s, alpha, ringing_s)
         if self._sides == ["folded"]:
-            return arrivals.judge_folded(times_s[0])[None]
-        return arrivals.judge_sides(times_s, np.array([g.reason == Reason.FIT for g in groups]))
+            verdicts = arrivals.judge_folded(times_s[0])[None]
+        else:
+            fit = np.array([group.reason == Reason.FIT for group in groups])
+            verdicts = arrivals.judge_sides(times_s, fit)
+        if self._cleaned:
+            lags_s = arrivals.expected_s, arrivals.lags_s
+            evidence = removal_evidence(stacks, sampling_rate, frequencies, alpha, *lags_s)
+            verdicts = arrivals.after_removal(verdicts, *evidence)
+        unplaced = sum(hump.ratios(frequencies, alpha) for hump in self._sources.unplaced)
+        return np.where(unplaced > MOST_HEIGHT, Avoidance.UNKNOWN, verdicts)

@@ -1,34 +1,35 @@
-"""From a sample of the stacks to the sources, their models and the rows of their tables."""
+"""From a sample of the stacks to the sources, their spectra and their models."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from groundhum.arrays.response import along_line
 from groundhum.geometry import MapPlane
+from groundhum.imaging.branch import geometric_series
+from groundhum.interference.bands import Band, octaves
 from groundhum.interference.envelopes import Envelopes
 from groundhum.interference.geometry import Pairs
+from groundhum.interference.humps import Hump, find_humps
 from groundhum.interference.medium import Medium, measure_medium
-from groundhum.interference.model import WaveModel, band_passed, likeness
-from groundhum.interference.search import FURTHEST, Located, Search, SearchMap
+from groundhum.interference.model import WaveModel
+from groundhum.interference.search import FEWEST_PAIRS
+from groundhum.interference.spectrum import (
+    FREQUENCY_STEP,
+    RATIO_ERROR,
+    SourceSpectrum,
+    measure_spectrum,
+)
 from groundhum.interference.strength import fit_model, usual_ratios, with_ratios
+from groundhum.interference.survey import BandSearch, Find, Survey
 from groundhum.interference.velocity import measure_velocity
 from groundhum.jobs.stack_sample import StackSample
-from groundhum.store.places import place_columns, positions_given
+from groundhum.store.places import positions_given
 from groundhum.store.sources import Sources
 
-Band = tuple[float, float]
 # The strength's error is the scatter between this many parts of the sample.
 PARTS = 5
-PAIRS_FITTED = 300
-NO_VELOCITY = "no direct wave shows; give interference.velocity"
-NO_STRENGTH = "no pair shows it apart from a clear direct wave; give its amplitude_ratio"
-NO_SEARCH = (
-    "no search was possible: it needs 8 or more pairs that are long enough to show a source apart "
-    "from the direct waves, in an array under 100 wavelengths wide"
-)
 
 
 @dataclass(frozen=True)
@@ -43,126 +44,114 @@ class BandFit:
 
 
 class SourceDescription:
+    """`finds` and `searches` are empty unless the sources were sought. `fits` is by band."""
+
     def __init__(
         self, sample: StackSample | None, plane: MapPlane, settings: Mapping[str, Any]
     ) -> None:
-        self._sample, self._plane, self._settings = sample, plane, settings
-        self._bands: list[Band] = [tuple(band) for band in settings["band"]]
-        self._envelopes = {
-            band: Envelopes.of(sample.stacks, sample.sampling_rate, band)
-            for band in (self._bands if sample else ())
-            if sample
-        }
-        self._located: list[Located] = []
-        self._velocities: dict[Band, float] = {}
-        self.maps: dict[Band, list[SearchMap]] = {}
-        self._slowest_sought: dict[Band, float] = {}
-        self._searched = settings["sources"] == "auto"
-        self._given = [] if self._searched else settings["sources"]
-        self._positions = (
-            self._search() if self._searched else positions_given(self._given, plane.geographic)
-        )
-        self._pairs = sample.pairs(self._positions) if sample else None
-        self._fits = [self._fit(band) for band in self._bands]
+        self.sample, self.plane, self.settings = sample, plane, settings
+        self.searched = settings["sources"] == "auto"
+        self._given = [] if self.searched else settings["sources"]
+        self._signal_band: Band = tuple(settings["signal_band"])
+        self._velocity_range = tuple(settings["velocity_range"])
+        self._humps: list[Hump] = []
+        if self.searched and sample and len(sample.stacks) >= FEWEST_PAIRS:
+            self._humps = find_humps(sample.stacks, sample.sampling_rate, self._signal_band)
+        self.finds, self.searches = self._survey()
+        if self.searched:
+            places = np.reshape([find.located.xy for find in self.finds], (-1, 2))
+            self._positions = plane.from_xy(places)
+        else:
+            self._positions = positions_given(self._given, plane.geographic)
+        self.pairs = sample.pairs(self._positions) if sample else None
+        self.fits = {band: self._fit(band) for band in self._modelled_bands()}
+        self.sources = self._sources()
 
-    @property
-    def sources(self) -> Sources:
+    def _survey(self) -> tuple[list[Find], list[BandSearch]]:
+        if not (self.searched and (sample := self.sample)):
+            return [], []
+        xy, most = self.plane.to_xy(sample.positions), self.settings["max_sources"]
+        ends = xy[sample.a], xy[sample.b]
+        survey = Survey(sample.stacks, sample.sampling_rate, ends, self._velocity_range, most)
+        configured = [tuple(band) for band in self.settings["band"]]
+        return survey.run([*configured, *octaves(self._signal_band)], self._humps)
+
+    def _modelled_bands(self) -> list[Band]:
+        """Those of the config, and an octave for each source that was found only outside them.
+
+        A default band in which nothing was found gives way to those.
+        """
+        configured: list[Band] = [tuple(band) for band in self.settings["band"]]
+        bands = [band for band in configured if any(band in find.bands for find in self.finds)]
+        for find in self.finds:
+            if not set(bands) & set(find.bands):
+                middle = np.mean(next(iter(find.bands)))
+                choice = octaves(self._signal_band)
+                bands.append(min(choice, key=lambda band: abs(np.log(np.mean(band) / middle))))
+        if not (bands and self.settings["band_is_default"]):
+            bands += configured
+        return list(dict.fromkeys(bands))
+
+    def _sources(self) -> Sources:
         given = [source["name"] for source in self._given] or [""] * len(self._positions)
         names = [name or f"source {number}" for number, name in enumerate(given, 1)]
-        best = max(self._fits, key=lambda fit: (fit.dispersive, fit.measured.velocity_m_s > 0))
-        component = self._sample.component if self._sample else "ZZ"
-        models, geographic = [fit.used for fit in self._fits], self._plane.geographic
-        return Sources(names, self._positions, geographic, component, models, best.measured.medium)
+        fits = list(self.fits.values())
+        best = max(fits, key=lambda fit: (fit.dispersive, fit.measured.velocity_m_s > 0))
+        component = self.sample.component if self.sample else "ZZ"
+        facts = names, self._positions, self.plane.geographic, component
+        models = [fit.used for fit in fits]
+        spectrum = self._spectrum(best)
+        unplaced = [hump for hump in self._humps if hump.rings and not _explains(spectrum, hump)]
+        return Sources(*facts, models, best.measured.medium, spectrum, unplaced)
 
-    def source_rows(self) -> Iterator[dict[str, Any]]:
-        places = place_columns(self._positions, self._plane)
-        for number, name in enumerate(self.sources.names):
-            found = self._located[number] if self._searched else None
-            for band, fit in zip(self._bands, self._fits, strict=True):
-                velocity, ratio = (
-                    self._settings["velocity"] or fit.used.velocity_m_s,
-                    fit.ratios[number],
-                )
-                remarks = (
-                    [NO_VELOCITY] if np.isnan(velocity) else [NO_STRENGTH][: np.isnan(ratio).sum()]
-                )
-                yield {
-                    "name": name,
-                    **{column: values[number] for column, values in places.items()},
-                    "band_min_hz": band[0],
-                    "band_max_hz": band[1],
-                    "velocity_m_s": velocity,
-                    "amplitude_ratio": ratio,
-                    "x_error_m": found.error_xy[0] if found else np.nan,
-                    "y_error_m": found.error_xy[1] if found else np.nan,
-                    "velocity_error_m_s": found.error_m_s if found else np.nan,
-                    "amplitude_ratio_error": fit.ratio_errors[number],
-                    "share_of_pairs": found.share if found else np.nan,
-                    "reason": "; ".join([*remarks, *self._doubts(found, fit)]),
-                }
+    def _spectrum(self, best: BandFit) -> SourceSpectrum | None:
+        sample, pairs, medium = self.sample, self.pairs, best.measured.medium
+        if not (sample and pairs and len(self._positions) and best.measured.velocity_m_s > 0):
+            return None
+        frequencies = geometric_series(self._signal_band, FREQUENCY_STEP)
+        group_m_s = 1 / medium.group_slowness(frequencies)
+        if not best.dispersive:
+            bands = octaves(self._signal_band)
+            velocities = np.array([self._velocity(band) for band in bands])
+            if (known := np.isfinite(velocities)).any():
+                group_m_s = np.interp(frequencies, np.mean(bands, axis=1)[known], velocities[known])
+        observed = sample.stacks, sample.sampling_rate, pairs
+        spectrum = measure_spectrum(*observed, medium, frequencies, group_m_s)
+        # A ratio in the config holds in the config's bands, and wherever none can be measured.
+        given = self._given_ratios()[:, None]
+        in_bands = np.any(
+            [(frequencies >= low) & (frequencies <= high) for low, high in self.fits], 0
+        )
+        laid_down = np.isfinite(given) & (in_bands | np.isnan(spectrum.ratios))
+        return replace(
+            spectrum,
+            ratios=np.where(laid_down, given, spectrum.ratios),
+            errors=np.where(laid_down, np.nan, spectrum.errors),
+        )
 
-    def model_rows(self) -> Iterator[dict[str, Any]]:
-        for band, fit in zip(self._bands, self._fits, strict=True) if self._wanted else ():
-            model = fit.used
-            phase = 2 * np.pi * model.centre_hz / model.medium.wavenumber(model.centre_hz)
-            without, whole = self._likeness(model)
-            yield {
-                "band_min_hz": band[0],
-                "band_max_hz": band[1],
-                "wavelet": self._settings["wavelet"],
-                "group_velocity_m_s": model.velocity_m_s,
-                "phase_velocity_m_s": phase if fit.dispersive else np.nan,
-                "spreading": model.decay.spreading,
-                "attenuation_per_m": model.decay.attenuation_per_m,
-                "fit": whole,
-                "fit_without_sources": without,
-                "reason": self._limit_of_search(band) if self._searched else "",
-            }
+    def _given_ratios(self) -> np.ndarray:
+        given = [source["amplitude_ratio"] for source in self._given]
+        return np.array(given or [None] * len(self._positions), float)
 
-    def _limit_of_search(self, band: Band) -> str:
-        if not self.maps.get(band):
-            return NO_SEARCH
-        if (slowest := self._slowest_sought[band]) > self._settings["velocity_range"][0]:
-            return (
-                f"waves under {slowest:.0f} m/s were not sought from {band[0]:g} to {band[1]:g} "
-                "Hz, as the array is too wide for that; a narrower band reaches slower ones"
-            )
-        return ""
-
-    @property
-    def _wanted(self) -> bool:
-        return self._searched or bool(self._given)
-
-    def _search(self) -> np.ndarray:
-        """In each band. What is found again within a wavelength is the same source."""
-        for band, envelopes in self._envelopes.items():
-            assert self._sample
-            xy = self._plane.to_xy(self._sample.positions)
-            search = Search(envelopes, xy[self._sample.a], xy[self._sample.b])
-            limits = tuple(self._settings["velocity_range"])
-            found, self.maps[band] = search.run(limits, self._settings["max_sources"])
-            self._slowest_sought[band] = search.slowest_sought(limits)
-            for source in found:
-                self._velocities.setdefault(band, source.velocity_m_s)
-                near_m = source.velocity_m_s / np.mean(band) + 3 * np.hypot(*source.error_xy)
-                if all(np.hypot(*source.xy - other.xy) > near_m for other in self._located):
-                    self._located.append(source)
-        return self._plane.from_xy(np.array([s.xy for s in self._located]).reshape(-1, 2))
+    def _velocity(self, band: Band) -> float:
+        """The group velocity in m/s: that of a source found in it, or of the direct waves."""
+        if found := [find.bands[band] for find in self.finds if band in find.bands]:
+            return found[0].velocity_m_s
+        if not (self.sample and self.pairs and len(self._positions)):
+            return np.nan
+        envelopes = Envelopes.of(self.sample.stacks, self.sample.sampling_rate, band)
+        return measure_velocity(envelopes, self.pairs, self._velocity_range)
 
     def _fit(self, band: Band) -> BandFit:
-        sample, pairs, settings = self._sample, self._pairs, self._settings
-        count, velocity = len(self._positions), self._velocities.get(band, np.nan)
-        given = np.array([s["amplitude_ratio"] for s in self._given] or [None] * count, float)
+        sample, pairs, settings = self.sample, self.pairs, self.settings
+        count, velocity, given = len(self._positions), self._velocity(band), self._given_ratios()
         unknown = np.full(count, np.nan)
-        if sample and pairs and count and np.isnan(velocity):
-            limits = tuple(settings["velocity_range"])
-            velocity = measure_velocity(self._envelopes[band], pairs, limits)
         velocity = velocity if np.isfinite(velocity) else settings["velocity"] or np.nan
         if not (sample and pairs and count and np.isfinite(velocity)):
             model = WaveModel.ricker(band, velocity, given)
             return BandFit(model, model, False, given, unknown)
         observed = sample.stacks, sample.sampling_rate, pairs
-        medium = measure_medium(*observed, tuple(settings["signal_band"]), sum(band) / 2, velocity)
+        medium = measure_medium(*observed, self._signal_band, sum(band) / 2, velocity)
         measured = fit_model(*observed, band, medium or Medium.uniform(velocity))
         used = with_ratios(measured, pairs, given) if np.isfinite(given).any() else measured
         ratios = np.where(np.isnan(given), usual_ratios(used, pairs), given)
@@ -174,32 +163,12 @@ class SourceDescription:
         errors = np.where(np.isnan(given), _ratio_errors(sample, pairs, measured), np.nan)
         return BandFit(measured, used, medium is not None, ratios, errors)
 
-    def _likeness(self, model: WaveModel) -> tuple[float, float]:
-        """The model's fit to the sample, without the sources and with them."""
-        sample, pairs = self._sample, self._pairs
-        if not (sample and pairs and np.isfinite([model.velocity_m_s, *model.strengths]).all()):
-            return np.nan, np.nan
-        lags_s = (
-            np.arange(sample.stacks.shape[1]) - sample.stacks.shape[1] // 2
-        ) / sample.sampling_rate
-        observed = band_passed(sample.stacks[:PAIRS_FITTED], sample.sampling_rate, model.band)
-        signals = model.signals(pairs[:PAIRS_FITTED], lags_s).real
-        return likeness(observed, signals[:, :2].sum(axis=1)), likeness(
-            observed, signals.sum(axis=1)
-        )
 
-    def _doubts(self, found: Located | None, fit: BandFit) -> Iterator[str]:
-        if abs(fit.used.velocity_m_s / fit.measured.velocity_m_s - 1) > 0.1:
-            yield f"the stacks show {fit.measured.velocity_m_s:.0f} m/s, not interference.velocity"
-        if not (found and self._sample):
-            return
-        xy = self._plane.to_xy(self._sample.positions)
-        range_m, aperture_m = np.hypot(*found.xy - xy.mean(axis=0)), np.ptp(xy, axis=0).max()
-        far = range_m > aperture_m and np.hypot(*found.error_xy) > 0.2 * range_m
-        if far or range_m > FURTHEST / 2 * aperture_m:
-            yield "it is too far to range, so only its direction holds"
-        if along_line(xy) is not None:
-            yield "the stations are in a line, so it may as well lie on the other side"
+def _explains(spectrum: SourceSpectrum | None, hump: Hump) -> bool:
+    """Whether a source that was found rings at this hump for at least half as long as it must."""
+    # A Gaussian's width at half its height is 2.355 standard deviations.
+    length_s = 2.355 / (2 * np.pi * hump.width_hz)
+    return bool(spectrum and (spectrum.within("ringing_s", hump.band) > length_s / 2).any())
 
 
 def _ratio_errors(sample: StackSample, pairs: Pairs, model: WaveModel) -> np.ndarray:
@@ -207,4 +176,5 @@ def _ratio_errors(sample: StackSample, pairs: Pairs, model: WaveModel) -> np.nda
     shared = model.band, model.medium
     models = [fit_model(sample.stacks[p], sample.sampling_rate, pairs[p], *shared) for p in parts]
     ratios = np.array([usual_ratios(part, pairs) for part in models])
-    return ratios.std(axis=0) / np.sqrt(max(len(parts) - 1, 1) if len(parts) > 1 else np.nan)
+    scatter = ratios.std(axis=0) / np.sqrt(len(parts) - 1 or np.nan)
+    return np.hypot(scatter, RATIO_ERROR * usual_ratios(model, pairs))

@@ -1,7 +1,7 @@
 """The isolated sources' places and models, and their waves at the stations."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import astuple, dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -9,11 +9,22 @@ import h5py
 import numpy as np
 
 from groundhum.interference.geometry import Pairs
+from groundhum.interference.humps import Hump
 from groundhum.interference.medium import Medium
 from groundhum.interference.model import Decay, WaveModel
 from groundhum.interference.removal import SourceWaves
+from groundhum.interference.spectrum import SourceSpectrum
 from groundhum.store import hdf5
 from groundhum.store.correlations import Rows
+
+_SPECTRUM_UNITS = {
+    "frequencies": "Hz",
+    "group_m_s": "m/s",
+    "ratios": "1",
+    "errors": "1",
+    "ringing_s": "s",
+    "pairs": "1",
+}
 
 
 @dataclass(frozen=True)
@@ -21,6 +32,9 @@ class Sources:
     """`positions` is (sources, 2), as in `geometry`. There is a model for each band.
 
     `component` is the one that they were measured on. `medium` is the measured dispersion.
+    `spectrum` has the strengths at every frequency. Without it, a source is taken
+    to be everywhere as strong as in the strongest band. `unplaced` is the ringing of sources
+    whose bands are too narrow to place them.
     """
 
     names: list[str]
@@ -29,17 +43,44 @@ class Sources:
     component: str
     models: list[WaveModel]
     medium: Medium
+    spectrum: SourceSpectrum | None = None
+    unplaced: Sequence[Hump] = ()
 
     def pairs(self, rows: Rows) -> Pairs:
         places = rows.stations.positions
         return Pairs.between(places[rows.a], places[rows.b], self.positions, self.geographic)
 
     def nearest_model(self, frequency: float) -> WaveModel:
-        return min(self.models, key=lambda model: abs(np.log(model.centre_hz / frequency)))
+        """A model with the sources at their strongest in the octave around a frequency."""
+        if not self.spectrum:
+            return min(self.models, key=lambda model: abs(np.log(model.centre_hz / frequency)))
+        return self._strongest_in((2 / 3 * frequency, 4 / 3 * frequency))
 
-    def ratios(self, pairs: Pairs) -> np.ndarray:
-        """(n, sources), in whichever band each source is strongest."""
-        return np.fmax.reduce([model.ratios(pairs) for model in self.models])
+    def ratios(self, pairs: Pairs, band: tuple[float, float] | None = None) -> np.ndarray:
+        """(n, sources): each over the direct wave where it is strongest, in a band or in all."""
+        if not self.spectrum:
+            return np.fmax.reduce([model.ratios(pairs) for model in self.models])
+        return self._strongest_in(band or tuple(self.spectrum.frequencies[[0, -1]])).ratios(pairs)
+
+    def ratios_at(self, pairs: Pairs, frequencies: np.ndarray) -> np.ndarray:
+        """(n, sources, frequencies). It is NaN where unknown, and zero where a source is silent."""
+        if not self.spectrum:
+            return self.ratios(pairs)[..., None] * np.ones(len(frequencies))
+        usual = self.spectrum.at("ratios", frequencies)
+        return np.where(usual == 0, 0, self.spectrum.model.ratios(pairs)[..., None] * usual)
+
+    def ringing_s(self, frequencies: np.ndarray) -> np.ndarray | float:
+        return self.spectrum.at("ringing_s", frequencies) if self.spectrum else 0.0
+
+    def group_m_s(self, frequencies: np.ndarray) -> np.ndarray:
+        if not self.spectrum:
+            return 1 / self.medium.group_slowness(frequencies)
+        return np.interp(frequencies, self.spectrum.frequencies, self.spectrum.group_m_s)
+
+    def _strongest_in(self, band: tuple[float, float]) -> WaveModel:
+        assert self.spectrum
+        model = self.spectrum.model
+        return replace(model, strengths=model.strengths * self.spectrum.strongest(band))
 
     def save(self, path: Path | str, settings: Mapping[str, Any]) -> None:
         with hdf5.create(path, "isolated sources", settings) as file:
@@ -48,13 +89,13 @@ class Sources:
             hdf5.put(file, "position", self.positions, hdf5.position_units(self.geographic))
             _put_medium(file, self.medium)
             for number, model in enumerate(self.models):
-                group = file.create_group(f"bands/{number}")
-                group.attrs.update(band=model.band, direct_phase=model.direct_phase)
-                group.attrs.update(vars(model.decay))
-                _put_medium(group, model.medium)
-                hdf5.put(group, "frequency", model.frequencies, "Hz")
-                hdf5.put(group, "spectra", model.spectra, "1")
-                hdf5.put(group, "strengths", model.strengths, "see docs/methods/interference.md")
+                _put_model(file.create_group(f"bands/{number}"), model)
+            humps = np.reshape([astuple(hump) for hump in self.unplaced], (-1, 3))
+            hdf5.put(file, "unplaced", humps, "centre in Hz, width in Hz, relative height")
+            if self.spectrum:
+                for name, units in _SPECTRUM_UNITS.items():
+                    hdf5.put(file, f"spectrum/{name}", getattr(self.spectrum, name), units)
+                _put_model(file.create_group("spectrum/model"), self.spectrum.model)
 
     @classmethod
     def load(cls, path: Path | str) -> "Sources":
@@ -62,13 +103,19 @@ class Sources:
             models = [_model_of(file[f"bands/{n}"]) for n in range(len(file["bands"]))]
             facts = bool(file.attrs["geographic"]), str(file.attrs["component"])
             names = hdf5.texts_of(file, "name")
-            return cls(names, file["position"][()], *facts, models, _medium_of(file))
+            spectrum = None
+            if "spectrum" in file:
+                arrays = {name: file[f"spectrum/{name}"][()] for name in _SPECTRUM_UNITS}
+                spectrum = SourceSpectrum(**arrays, model=_model_of(file["spectrum/model"]))
+            unplaced = [Hump(*row) for row in file.get("unplaced", ())]
+            described = models, _medium_of(file), spectrum, unplaced
+            return cls(names, file["position"][()], *facts, *described)
 
 
 def load_if_any(paths: list[str]) -> Sources | None:
     """From a job's optional input. None also where no source was found."""
     sources = Sources.load(paths[0]) if paths else None
-    return sources if sources and sources.names else None
+    return sources if sources and (sources.names or sources.unplaced) else None
 
 
 def is_cleaned(lineage: Mapping[str, Any], component: str) -> bool:
@@ -84,7 +131,7 @@ def save_waves(
     succeeded: bool,
     settings: Mapping[str, Any],
 ) -> None:
-    """`succeeded` says that subtracting them leaves too little of any source to need avoiding."""
+    """`succeeded` says that subtracting them mostly works, so that each pick is worth testing."""
     with hdf5.create(path, "the sources' waves at the stations", settings) as file:
         file.attrs["succeeded"] = succeeded
         hdf5.put_texts(file, "stations/name", stations)
@@ -94,6 +141,7 @@ def save_waves(
             hdf5.put(file, "gains", waves.gains.astype(np.complex64), "root of the stacks' per Hz")
             hdf5.put(file, "frequency", waves.frequencies, "Hz")
             hdf5.put(file, "lines", waves.lines, "1")
+            hdf5.put(file, "detours", waves.detours_m, "m")
 
 
 def load_waves(path: Path | str) -> tuple[list[str], SourceWaves | None]:
@@ -102,7 +150,7 @@ def load_waves(path: Path | str) -> tuple[list[str], SourceWaves | None]:
         names = hdf5.texts_of(file, "stations/name")
         if "gains" not in file:
             return names, None
-        arrays = (file[name][()] for name in ("node", "gains", "frequency", "lines"))
+        arrays = (file[name][()] for name in ("node", "gains", "frequency", "lines", "detours"))
         return names, SourceWaves(_medium_of(file), *arrays)
 
 
@@ -118,6 +166,15 @@ def _put_medium(group: h5py.Group, medium: Medium) -> None:
 
 def _medium_of(group: h5py.Group) -> Medium:
     return Medium(group["medium/frequency"][()], group["medium/phase_slowness"][()])
+
+
+def _put_model(group: h5py.Group, model: WaveModel) -> None:
+    group.attrs.update(band=model.band, direct_phase=model.direct_phase)
+    group.attrs.update(vars(model.decay))
+    _put_medium(group, model.medium)
+    hdf5.put(group, "frequency", model.frequencies, "Hz")
+    hdf5.put(group, "spectra", model.spectra, "1")
+    hdf5.put(group, "strengths", model.strengths, "see docs/methods/interference.md")
 
 
 def _model_of(group: h5py.Group) -> WaveModel:

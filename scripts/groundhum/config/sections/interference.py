@@ -18,7 +18,7 @@ class Source(Site):
 
     amplitude_ratio: Positive | None = key(
         None,
-        "Its arrival over the direct wave, at the median pair. Measured from the stacks when null.",
+        "Its arrival over the direct wave in `band`, at the median pair. Measured when null.",
     )
 
 
@@ -26,8 +26,8 @@ class Interference(Section):
     """Isolated sources: where they are, the bias that they cause, and their removal."""
 
     band: Ranges = adaptive(
-        "The band that is searched and modelled, or a list of them.",
-        "from a quarter to a half of the band's top",
+        "The band of the model and the bias maps, or a list of them. The search covers all bands.",
+        "from a quarter to a half of the band's top, or where the sources are found",
     )
     sources: Annotated[list[Source] | Literal["auto"], list_or_word(Source, "auto")] = key(
         [], "The known sources, or the word auto to search for them. Dispersion and dv/v heed them."

@@ -7,6 +7,7 @@ from groundhum.config.checks import outside_band
 from groundhum.config.defaults import ArrayFacts, signal_band, usual_octave, velocity_range
 from groundhum.config.parsing import problem
 from groundhum.config.schema import Config
+from groundhum.interference.bands import octaves
 from groundhum.planning.plan import Plan
 from groundhum.planning.product import Product, Settings, pick
 from groundhum.planning.workload import PlannedJob, Workload
@@ -18,7 +19,7 @@ RAMP = 1.2
 
 class Interference(Product):
     name = "interference"
-    stages: ClassVar = {"sources": 2, "interference": 2, "removal": 1, "strength": 1}
+    stages: ClassVar = {"sources": 3, "interference": 3, "removal": 2, "strength": 2}
     needs = ("stacks",)
     by_default = True
     needs_waveforms = False
@@ -55,7 +56,8 @@ class Interference(Product):
 
     def sources_settings(self, config: Config) -> Settings:
         chosen = {key: value for key, value in pick(config.interference).items() if key != "remove"}
-        return chosen | {"signal_band": list(signal_band(config))}
+        is_default = [tuple(band) for band in config.interference.band] == [usual_octave(config)]
+        return chosen | {"signal_band": list(signal_band(config)), "band_is_default": is_default}
 
     def removal_settings(self, config: Config) -> Settings:
         low, high = signal_band(config)
@@ -66,7 +68,9 @@ class Interference(Product):
         bands, tiles = len(section.band), 0.02 * len(plan.tiles)
         grids = bands * max(1, len(work.config.correlation.masters))
         memory = 1e8 + 1e5 * work.lags
-        yield PlannedJob("describe_sources", {}, 30 * bands + tiles, memory, outputs=4)
+        searched = len(octaves(signal_band(work.config))) if section.sources == "auto" else 0
+        seconds = 30 * bands + 10 * searched + tiles
+        yield PlannedJob("describe_sources", {}, seconds, memory, outputs=6)
         yield PlannedJob("bias_on_grid", {}, grids * 2, 1e8, grids * 1e6)
         for tile in _biased_tiles(plan):
             pairs = bands * plan.tiles[tile].pairs
@@ -83,7 +87,8 @@ class Interference(Product):
                 yield PlannedJob("clean_tile", {"tile": tile}, size * 5e-8, 3e8, size)
 
     def tables(self, plan: Plan) -> Mapping[str, Sequence[str] | None]:
-        single = ["sources", "source_model", "source_search", "interference_grid"]
+        single = ["sources", "source_model", "source_spectrum", "source_search", "source_coverage"]
+        single += ["interference_grid"]
         single += ["source_strength"] if _follows_sources(plan) else []
         single += ["source_removal"] if plan.config.interference.remove else []
         return {"interference": _biased_tiles(plan), **dict.fromkeys(single)}

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from groundhum.interference.avoidance import removal_suffices
-from groundhum.report import source_maps, source_wavefield, wording
+from groundhum.interference.leftovers import POOR_REMOVAL
+from groundhum.report import source_coverage, source_maps, source_wavefield, wording
 from groundhum.report.parts import Finding, Section, Severity, Table, Truth, caution_if
 from groundhum.report.sampling import TableSample, sample_table
 from groundhum.report.source_maps import STRATEGIES
@@ -13,21 +13,33 @@ from groundhum.results import Results
 
 BIASED_PERCENT, BADLY_BIASED_PERCENT = 1, 10
 MOST_SOURCES = 50
+_BAND = ["band_min_hz", "band_max_hz"]
 
 
 def build(results: Results, truth: Truth) -> Section:
     section, scene = Section("Isolated sources"), SourceScene(results, truth)
     section.pictures += source_maps.search_pictures(scene)
-    if scene.table.empty:
+    coverage = source_coverage.read_coverage(results)
+    if scene.table.empty and coverage is None:
         _explain_absence(section, results)
-        return section
+    elif not scene.table.empty:
+        _add_sources(section, scene)
+    if coverage is not None:
+        section.tables.append(source_coverage.coverage_table(coverage))
+        section.findings.append(
+            source_coverage.coverage_finding(coverage, results, not scene.table.empty)
+        )
+    return section
+
+
+def _add_sources(section: Section, scene: SourceScene) -> None:
+    results = scene.results
+    section.pictures += source_coverage.spectrum_pictures(results)
     if gather := source_wavefield.gather_of(scene):
         section.pictures += source_wavefield.wavefield_pictures(scene, gather)
     section.pictures += (maps := list(source_maps.bias_pictures(scene)))
     section.tables.append(_source_table(scene.table))
-    sample = sample_table(
-        results, "interference", ["band_min_hz", "strategy", "bias_percent", "reason"]
-    )
+    sample = sample_table(results, "interference", [*_BAND, "strategy", "bias_percent", "reason"])
     if sample.rows.bias_percent.notna().any():
         section.tables.append(_strategy_table(sample))
         evidence = maps[0].name if maps else "interference-strategies"
@@ -43,10 +55,10 @@ def build(results: Results, truth: Truth) -> Section:
             [source_wavefield.removal_picture(scene, gather)] if gather and shown else []
         )
         section.findings.append(_removal(scene, "source-removal" if shown else "sources"))
-    return section
 
 
 def _explain_absence(section: Section, results: Results) -> None:
+    """Where no source was sought, or the results are older than the table `source_coverage`."""
     models, settings = results.table("source_model"), results.settings["interference"]
     if section.pictures:
         bands = wording.listing([wording.band(*band) for band in settings["band"]])
@@ -65,20 +77,29 @@ def _explain_absence(section: Section, results: Results) -> None:
     )
 
 
+def _first_band(sample: TableSample) -> tuple[float, float]:
+    """The first in which any bias is predicted."""
+    return tuple(sample.rows.dropna(subset="bias_percent")[_BAND].iloc[0])
+
+
 def _sizes(sample: TableSample, strategy: str) -> pd.Series:
     """The size of the bias of each pair that has one, in percent, in the first band."""
-    rows = sample.rows[sample.rows.band_min_hz == sample.rows.dropna().band_min_hz.iloc[0]]
+    rows = sample.rows[sample.rows.band_min_hz == _first_band(sample)[0]]
     return rows.bias_percent[rows.strategy == strategy].dropna().abs()
 
 
 def _subject(scene: SourceScene) -> str:
-    sources = scene.table.drop_duplicates("name")
-    names = wording.listing([f"“{name}”" for name in sources.name])
-    if len(sources) > 1:
-        return f"The isolated sources {names} are"
-    found = sources.iloc[0]
-    where = f", found at {_place(found)}," if np.isfinite(found.x_error_m) else ""
-    return f"The isolated source {names}{where} is"
+    names = [f"“{name}”" for name in scene.table.name.unique()]
+    if len(names) > 1:
+        return f"The isolated sources {wording.listing(names)} are"
+    found = scene.table[scene.table.selected].dropna(subset="x_error_m")
+    where = f", found at {_place_and_error(found.iloc[0])}," if len(found) else ""
+    return f"The isolated source {names[0]}{where} is"
+
+
+def _place_and_error(row: pd.Series) -> str:
+    error_m = np.hypot(row.x_error_m, row.y_error_m)
+    return _place(row) + (f" (± {wording.number(error_m, 2)} m)" if error_m > 0 else "")
 
 
 def _place(row: pd.Series) -> str:
@@ -98,7 +119,8 @@ def _finding(sample: TableSample, scene: SourceScene, evidence: str) -> Finding:
         share = f"{wording.percent(biased.mean())} of a sample of {len(before):,} pairs"
         remaining = wording.percent(left.mean())
     text = (
-        f"{_subject(scene)} predicted to bias group velocity by over {BIASED_PERCENT}% for {share}"
+        f"{_subject(scene)} predicted to bias group velocity at "
+        f"{wording.band(*_first_band(sample))} by over {BIASED_PERCENT}% for {share}"
     )
     if not biased.any():
         return Finding(f"{text}.", evidence, headline=True)
@@ -117,16 +139,28 @@ def _removal(scene: SourceScene, evidence: str) -> Finding:
             "Nothing was removed, as the waves' velocity is unknown. The cleaned stacks are copies."
         )
         return Finding(text, evidence, Severity.PROBLEM)
-    before, after = (
-        wording.number(rows[name].max(), 2) for name in ("ratio_before", "ratio_after")
-    )
+    checked = rows[rows.selected]
+    if checked.empty:
+        text = f"The removal cannot be checked: {rows.reason.iloc[-1]}. Picks avoid the sources."
+        return Finding(text, evidence, Severity.CAUTION)
+    strongest = checked.loc[checked.ratio_before.idxmax()]
+    before, after = (wording.number(strongest[name], 2) for name in ("ratio_before", "ratio_after"))
+    outcome = f"to {after} times the direct wave"
+    if not strongest.ratio_after:
+        outcome = "times the direct wave to nothing that can be measured"
     text = (
-        f"Removal takes the strongest source on {scene.sources.component} from {before} to {after} "
-        "times the direct wave. Dispersion is measured on the cleaned stacks; dv/v is not."
+        f"At {wording.band(*strongest[_BAND])}, removal takes the strongest source on "
+        f"{scene.sources.component} from {before} {outcome}."
     )
-    if not (good := removal_suffices(rows.ratio_after.to_numpy())):
-        text += " That is too little, or cannot be checked, so picks still avoid the sources."
-    return Finding(text, evidence, Severity.NOTE if good else Severity.CAUTION)
+    poor = checked[checked.ratio_after >= POOR_REMOVAL].drop_duplicates(_BAND)
+    if len(poor):
+        bands = wording.listing([wording.band(*band) for band in poor[_BAND].to_numpy()])
+        text += f" It leaves over {POOR_REMOVAL} at {bands}."
+    text += (
+        " Dispersion is measured on the cleaned stacks, and still avoids a source for every pair "
+        "and frequency at which its removal is not seen to work. The sources stay in dv/v."
+    )
+    return Finding(text, evidence, caution_if(len(poor) > 0))
 
 
 def _strategy_table(sample: TableSample) -> Table:
@@ -140,7 +174,7 @@ def _strategy_table(sample: TableSample) -> Table:
         f"Left out: {wording.percent(share)} of the pairs, as {reason}. "
         for reason, share in sample.reasons()
     )
-    title = "Pairs biased under each strategy"
+    title = f"Pairs biased under each strategy, at {wording.band(*_first_band(sample))}"
     return Table("interference-strategies", title, header, rows, caption + sample.note)
 
 
@@ -148,7 +182,7 @@ def _source_table(sources: pd.DataFrame) -> Table:
     rows = [
         [
             row["name"],
-            _place(row) + wording.error(np.hypot(row.x_error_m, row.y_error_m), " m"),
+            _place_and_error(row),
             wording.band(row.band_min_hz, row.band_max_hz),
             wording.number(row.velocity_m_s) + wording.error(row.velocity_error_m_s),
             wording.number(row.amplitude_ratio, 2) + wording.error(row.amplitude_ratio_error),
@@ -156,7 +190,7 @@ def _source_table(sources: pd.DataFrame) -> Table:
         ]
         for _, row in sources.head(MOST_SOURCES).iterrows()
     ]
-    header = ["Source", "Place", "Band", "Velocity (m/s)", "Strength", "Remark"]
+    header = ["Source", "Place", "Band", "Velocity (m/s)", "Strength", "Why it is not selected"]
     caption = "Strength is the height of its arrival over the direct wave's, at the median pair."
     caption += wording.sampled(len(rows), len(sources), "rows")
     return Table("sources", "The sources", header, rows, caption)
