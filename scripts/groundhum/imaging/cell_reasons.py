@@ -7,7 +7,8 @@ import numpy as np
 # No cell can be this many times faster than the fastest path, or slower than the slowest.
 BEYOND_PATHS = 1.3
 MOST_ERROR = 0.2
-FEWEST_CELLS = 3
+# A map needs this many cells, and this share of those within the stations' outline.
+FEWEST_CELLS, LEAST_SHARE_OF_CELLS = 3, 0.1
 
 
 class CellReason(IntEnum):
@@ -41,6 +42,13 @@ def with_faults(reasons: np.ndarray | int, faults: dict[CellReason, np.ndarray])
     """Cells that have no reason yet get that of the first mask that is true."""
     first = np.select(list(faults.values()), [int(code) for code in faults])
     return np.where(reasons == CellReason.FIT, first, reasons).astype(np.uint8)
+
+
+def too_few_cells(reasons: np.ndarray) -> bool:
+    inside = np.sum(reasons != CellReason.OUTSIDE)
+    return bool(
+        np.sum(reasons == CellReason.FIT) < max(FEWEST_CELLS, LEAST_SHARE_OF_CELLS * inside)
+    )
 
 
 def beyond_paths(velocity_m_s: np.ndarray, path_velocities_m_s: np.ndarray) -> np.ndarray:

@@ -9,11 +9,13 @@ from scipy import ndimage
 from groundhum.imaging.map_grid import MapGrid
 
 # At least this much of a pick's usual error is taken to be common to all picks of a frequency.
-LEAST_SHARED = 0.5
+LEAST_SHARED = 1 / 3
+# No ground is flat, isotropic and free of scattering to better than this, whatever picks claim.
+LEAST_ERROR = 0.0005
 # These two were set on simulated grounds, from rays and from the wave equation. The random field
 # of the inversion is rougher than most, so its errors are scaled down; where a map itself shows
 # rough ground, the unseen detail makes up for that.
-FITTING_SHARE, UNSEEN_DETAIL = 0.75, 0.13
+FITTING_SHARE, UNSEEN_DETAIL = 0.68, 0.13
 # In radians a cell: structure four cells long. Finer than that, a map shows mostly its noise.
 SHARPEST = 1.6
 # Where a map is flat, it keeps this share of the variance that it has on average.
@@ -42,7 +44,7 @@ def roughness(grid: MapGrid, slowness: np.ndarray, known: np.ndarray, width: flo
     if not slope[known].any():
         return np.ones(len(slope))
     variance = local_rms(grid, slope, known, width) ** 2 / np.mean(slope[known] ** 2)
-    # Far from every known cell, the map says nothing of the ground's roughness.
+    # Outside the known cells, the map says nothing of the ground's roughness.
     variance = np.where(known, variance, np.maximum(variance, 1))
     return np.sqrt(FLAT_VARIANCE + (1 - FLAT_VARIANCE) * variance)
 
@@ -70,7 +72,7 @@ def shared_error(stated: np.ndarray, residuals: np.ndarray) -> float:
     stated errors that the paths' scatter does not account for.
     """
     usual, scatter = np.median(stated), SIGMA_PER_MAD * np.median(np.abs(residuals))
-    return float(np.sqrt(max(usual**2 - scatter**2, (LEAST_SHARED * usual) ** 2)))
+    return float(np.sqrt(max(usual**2 - scatter**2, (LEAST_SHARED * usual) ** 2, LEAST_ERROR**2)))
 
 
 def bending_gains(

@@ -7,10 +7,10 @@ import numpy as np
 
 from groundhum.imaging.cell_reasons import (
     CELL_REASONS,
-    FEWEST_CELLS,
     MOST_ERROR,
     CellReason,
     beyond_paths,
+    too_few_cells,
     with_faults,
 )
 from groundhum.imaging.straight_rays import RayMap
@@ -56,7 +56,8 @@ class VelocityMap:
             name: np.where(impossible, np.nan, layers[name])
             for name in ("velocity_m_s", "error_m_s")
         }
-        if np.sum(fit := reasons == CellReason.FIT) < FEWEST_CELLS:
+        fit = reasons == CellReason.FIT
+        if too_few_cells(reasons):
             reasons = with_faults(reasons, {CellReason.FEW_CELLS: fit})
             commonest = CELL_REASONS[np.bincount(reasons[np.isfinite(velocity_m_s)]).argmax()]
             facts = facts | {"reason": f"no cell is selected, most often because {commonest}"}

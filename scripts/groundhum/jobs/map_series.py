@@ -50,6 +50,8 @@ def all_maps(
                 maps["straight_ray"] = maker.straight_rays(own[drawn])
             if set(methods) - {"straight_ray"}:
                 maps |= maker.wavefronts(own, masters, frequency, maps["straight_ray"])
+            for found in maps.values():
+                found.facts.setdefault("paths", maps["straight_ray"].facts["paths"])
         for method in methods:
             keys = {
                 "method": method,

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from groundhum.imaging.cell_reasons import FEWEST_CELLS, CellReason, with_faults
+from groundhum.imaging.cell_reasons import FEWEST_CELLS, CellReason, too_few_cells, with_faults
 from groundhum.imaging.map_errors import wavefront_errors
 from groundhum.imaging.map_grid import MapGrid, nearly_a_line, spacing_of
 from groundhum.imaging.ray_coverage import from_two_masters
@@ -59,6 +59,11 @@ class MapMaker:
 
     def straight_rays(self, picks: Picked) -> VelocityMap:
         paths = picks.by_pair()
+        found = self._straight_rays(paths)
+        found.facts["paths"] = len(paths)
+        return found
+
+    def _straight_rays(self, paths: Picked) -> VelocityMap:
         if len(paths) < FEWEST_PATHS:
             return VelocityMap.refused(
                 f"{len(paths)} paths are selected, and it needs {FEWEST_PATHS}"
@@ -73,7 +78,8 @@ class MapMaker:
             return VelocityMap.refused(f"no map explains the paths to within {MOST_MISFIT:.0%}")
         inside = self.grid.inside(stations)
         reasons = np.where(inside, found.reasons, CellReason.OUTSIDE)
-        if (good := reasons == CellReason.FIT).sum() < max(FEWEST_CELLS, 0.1 * inside.sum()):
+        good = reasons == CellReason.FIT
+        if too_few_cells(reasons):
             return VelocityMap.refused("the rays do not cross, as in one master's gather", found)
         if from_two_masters(pairs):
             return VelocityMap.refused("the paths come from two masters, and it needs three", found)
@@ -85,7 +91,6 @@ class MapMaker:
         layers = {name: np.where(good, layer, np.nan) for name, layer in masked.items()}
         layers |= {"coverage": found.paths, "checkerboard_percent": 100 * CHECKER_SHARE * pattern}
         facts = {
-            "paths": len(paths),
             "outliers": found.outliers,
             "misfit_before_percent": 100 * found.misfit_before,
             "misfit_percent": 100 * found.misfit,

@@ -29,7 +29,7 @@ def build(results: Results, truth: Truth) -> Section:
     section, summary = Section("Velocity maps"), results.table("tomography_summary")
     made = summary[summary.selected]
     if made.empty:
-        cause = summary.reason.mode()[0] if len(summary) else "no method suits dispersion.kinds"
+        cause = _cause(summary) if len(summary) else "no method suits dispersion.kinds"
         section.unavailable = f"No map was made: {cause}."
         return section
     first = made[made.component == made.component.iloc[0]]
@@ -48,6 +48,11 @@ def build(results: Results, truth: Truth) -> Section:
     section.tables.append(_summary_table(summary))
     section.findings += _findings(summary, made, bool(results.settings["data"]["correlations"]))
     return section
+
+
+def _cause(maps: pd.DataFrame) -> str:
+    """Why none of these is selected: the reason of the one with the most paths."""
+    return str(maps.reason.iloc[maps.paths.argmax()])
 
 
 def _selected_only(rows: pd.DataFrame) -> pd.DataFrame:
@@ -157,7 +162,7 @@ def _findings(summary: pd.DataFrame, made: pd.DataFrame, imported: bool) -> Iter
         text += f" A checkerboard comes back with a median correlation of {fit:.2f}."
     for method, rows in summary.groupby("method", sort=False):
         if not rows.selected.any():
-            text += f" {METHODS[method]} gave none: {rows.reason.mode()[0]}."
+            text += f" {METHODS[method]} gave none: {_cause(rows)}."
     yield Finding(text, "tomography", caution_if(fit < RESOLVED))
     if len(helmholtz := made[made.method == "helmholtz"]):
         if (helmholtz.attenuation_reason != "").all():
