@@ -30,10 +30,12 @@ def dispersion_curve(
     picks: tuple[Floats, Floats, np.ndarray],
     usable: Span | None = None,
     truth: tuple[Floats, Floats] | None = None,
+    overtone: tuple[Floats, Floats] | None = None,
 ) -> Figure:
     """`quantiles` is (low, median, high) by frequency, in m/s.
 
-    `picks` are single measurements: frequency, velocity and whether selected. `truth` is (Hz, m/s).
+    `picks` are single measurements: frequency, velocity and whether selected. `truth` and
+    `overtone` are (Hz, m/s).
     """
     figure, (axes, shares) = style.panels([3.2, 0.9], gap=0.15)
     draw_picks(axes, *picks)
@@ -42,6 +44,8 @@ def dispersion_curve(
     axes.plot(frequencies, median, "o-", color=style.MEASURED, markersize=4, label="median")
     band = frequencies[0] / 1.1, frequencies[-1] * 1.1
     draw_truth(axes, truth, band)
+    if overtone:
+        axes.plot(*overtone, ":", color=style.INK, label="overtone")
     axes.set_ylabel(f"{quantity} (m/s)")
     shares.plot(frequencies, 100 * selected_share, "o-", color=style.MEASURED, markersize=3)
     shares.set(ylim=(-8, 108), ylabel="Selected (%)", yticks=[0, 50, 100])

@@ -1,6 +1,6 @@
 """What a sample of the stacks says of the whole array, by which each pair is then judged."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -43,7 +43,7 @@ class ArrayModel:
     noise: UnevenNoise | None = None
     group: SlownessModel | None = None
     phase: SlownessModel | None = None
-    usual: UsualErrors | None = None
+    usual: UsualErrors = field(default_factory=UsualErrors)
 
     def anomalies(self, kind: str, paths: PairPaths) -> Anomalies | None:
         model = self.group if kind == "group" else self.phase

@@ -13,12 +13,14 @@ from groundhum.imaging.filter_bank import Peaks, duration_s
 from groundhum.timeline import true_runs
 
 # The ratios of the two group times that are tried, and how far (ln) a path's own may be from one.
-TIME_RATIOS = np.geomspace(1.12, 3.5, 58)
+TIME_RATIOS = np.geomspace(1.15, 3.5, 56)
 RATIO_TOLERANCE = 0.09
 # Two arrivals this many filter durations apart have a peak each.
 RESOLVED_DURATIONS = 3.2
 # A peak under this share of another may be its side lobe.
 WEAKEST = 0.04
+# Noise seldom reaches this SNR, and never at one ratio of times on many sides.
+LEAST_SNR = 3.5
 # Of the sides long enough to tell, this many and this share must hold both arrivals, among the
 # nearer and the farther alike, in this many filters running.
 FEWEST_SIDES, LEAST_SHARE, FEWEST_FILTERS = 6, 0.4, 4
@@ -54,7 +56,7 @@ class Overtone:
         times_s = np.maximum(peaks.time_s, 1e-9)
         fundamental_s = distances_m * np.exp(anomaly) / self.at("fundamental_m_s", centres_hz)
         early = times_s < fundamental_s[..., None] / np.sqrt(ratio)
-        real = _real_peaks(peaks, 4.0)
+        real = _real_peaks(peaks)
         steps = np.log(times_s[..., None, :] / (times_s * ratio)[..., None])
         partners = (np.abs(steps) < RATIO_TOLERANCE) & real[..., None, :] & real[..., None]
         leads, follows = partners.any(axis=3), partners.any(axis=2)
@@ -73,10 +75,10 @@ class Overtone:
 
 
 def find_overtone(
-    peaks: Peaks, centres_hz: np.ndarray, distances_m: np.ndarray, alpha: float, min_snr: float
+    peaks: Peaks, centres_hz: np.ndarray, distances_m: np.ndarray, alpha: float
 ) -> Overtone | None:
     """From the peaks (sides, filters, peaks) of many sides, whose distances are (sides,)."""
-    real = _real_peaks(peaks, min_snr)
+    real = _real_peaks(peaks)
     found = np.array(
         [
             _two_arrivals(
@@ -121,9 +123,9 @@ def _fading(centres_hz: np.ndarray, height: np.ndarray, lowest: int) -> float:
     return float(max(slope, FADING_POWER))
 
 
-def _real_peaks(peaks: Peaks, min_snr: float) -> np.ndarray:
+def _real_peaks(peaks: Peaks) -> np.ndarray:
     highest = peaks.amplitude.max(axis=2, keepdims=True)
-    return ~peaks.on_edge & (peaks.snr >= min_snr) & (peaks.amplitude > WEAKEST * highest)
+    return ~peaks.on_edge & (peaks.snr >= LEAST_SNR) & (peaks.amplitude > WEAKEST * highest)
 
 
 def _two_arrivals(
@@ -154,7 +156,8 @@ def _two_arrivals(
             continue
         farther = distances_m[resolved] > np.median(distances_m[resolved])
         shares = [holds[resolved][own].mean() if own.any() else 0 for own in (farther, ~farther)]
-        if min(shares) >= LEAST_SHARE:
+        # A long, dispersed pulse may have two humps, which lie closer than any ratio tried.
+        if min(shares) >= LEAST_SHARE and np.median(ratios[holds]) >= TIME_RATIOS[0]:
             height = np.median(heights[0, holds] / heights[1, holds])
             shorter, longer = np.quantile(distances_m[holds], [0.15, 0.85])
             best, found = (

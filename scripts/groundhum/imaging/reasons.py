@@ -43,6 +43,7 @@ class Reason(IntEnum):
     SIDES_DISAGREE = 32
     UNLIKE_NEIGHBOURS = 33
     LARGE_ERROR = 34
+    SPECTRAL_HOLE = 35
 
 
 REASONS = (
@@ -81,6 +82,7 @@ REASONS = (
     "the two sides disagree",
     "the velocity is far from that of neighbouring paths, and no other side confirms it",
     "the error is too large; see dispersion.max_error",
+    "the stacks have a hole in their spectrum at or next to this frequency",
 )
 
 

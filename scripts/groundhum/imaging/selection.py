@@ -11,7 +11,7 @@ from groundhum.imaging.pick_errors import distortion_shifts, smoothing_shift
 from groundhum.imaging.reasons import Reason, with_faults
 from groundhum.imaging.ridge import find_jumps, joined_to
 from groundhum.imaging.slowness_model import Anomalies
-from groundhum.imaging.usual_errors import UsualErrors, fit_values
+from groundhum.imaging.usual_errors import fit_values
 
 # A pick that an overtone or uneven noise is expected to move by more than this is declined.
 LARGEST_SHIFT = 0.02
@@ -21,6 +21,9 @@ LARGEST_TURN = 0.4
 DISAGREEING_ERRORS, DISAGREEING_SHARE = 3.0, 0.04
 # What is left of the bias from uneven noise once the user's own description has corrected it.
 LEFT_BY_CORRECTION = 0.4
+# A filter over a hole in the spectrum passes both its banks, which shortens the pulses of all stacks
+# by more than this. Filters up to this many away still reach across.
+HOLE_DISTORTION, HOLE_REACH = -0.45, 2
 
 
 @dataclass(frozen=True)
@@ -83,7 +86,7 @@ def with_systematic_errors(
     def as_share(shift_s: np.ndarray, turn: np.ndarray) -> np.ndarray:
         return (shift_s if kind == "group" else turn / (2 * np.pi * frequencies)) / time_s
 
-    usual = model.usual or UsualErrors(np.zeros(1), np.zeros(1))
+    usual = model.usual
     shared = np.interp(reading.ridge.centres_hz, usual.centres_hz, usual.distortion)
     distortion = as_share(*distortion_shifts(reading.ridge, frequencies, settings.alpha, shared))
     overtone, turn, directions = np.zeros((3, *time_s.shape))
@@ -105,7 +108,14 @@ def with_systematic_errors(
     overlapped = (overtone > LARGEST_SHIFT) | (turn > LARGEST_TURN)
     # An overlap is the cause of the unsure cycle that comes with it.
     reason = np.where(overlapped & (picks.reason == Reason.UNSURE_CYCLE), Reason.FIT, picks.reason)
-    faults = {Reason.OVERTONE_OVERLAPS: overlapped, Reason.UNEVEN_NOISE: directions > LARGEST_SHIFT}
+    hole = np.convolve(shared < HOLE_DISTORTION, np.ones(2 * HOLE_REACH + 1))[HOLE_REACH:] > 0
+    faults = {
+        Reason.SPECTRAL_HOLE: hole[
+            reading.ridge.between.lower + (reading.ridge.between.fraction > 0.5)
+        ],
+        Reason.OVERTONE_OVERLAPS: overlapped,
+        Reason.UNEVEN_NOISE: directions > LARGEST_SHIFT,
+    }
     error = np.hypot(picks.error_m_s, share * picks.velocity_m_s)
     return replace(picks, error_m_s=error, reason=with_faults(reason, faults))
 

@@ -1,6 +1,7 @@
 """What is usual among the picks of a sample of pairs, which enters the errors of all."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -14,10 +15,12 @@ QUANTILE, QUANTILE_ERRORS = 0.85, 1.44
 # It takes this many differences, and this share of the picks. Where fewer have two sides, the noise
 # is one-sided, and the differences show only how poor the weak side is.
 FEWEST_DIFFERENCES, LEAST_TWO_SIDED = 30, 0.15
-# Unless the user sets one, the largest error is this many times the usual systematic error, within
-# these limits. The lower keeps nearly all picks within 5% of the truth. In rough ground no group
-# velocity is that good, and the better ones are still worth a map.
-TIMES_USUAL_ERROR, LARGEST_ERRORS = 2.0, (0.025, 0.1)
+# Unless the user sets one, the largest error is such that this share of the group picks is expected
+# to be this far off, but within these limits.
+MOST_FAR_OFF, FAR_OFF, LARGEST_ERRORS = 0.006, 0.05, (0.025, 0.035)
+# In rough ground no group velocity is that good, and the better ones are still worth a map. The
+# limit is then this many times the median systematic error, up to this.
+TIMES_SYSTEMATIC, LARGEST_IN_ROUGH_GROUND = 2.0, 0.1
 
 
 @dataclass(frozen=True)
@@ -29,17 +32,17 @@ class UsualErrors:
     root of the cycles.
     """
 
-    centres_hz: np.ndarray
-    distortion: np.ndarray  # the median of each filter
-    systematic: float = 0.0  # the median systematic error of group velocity
+    centres_hz: np.ndarray = field(default_factory=lambda: np.zeros(1))
+    distortion: np.ndarray = field(default_factory=lambda: np.zeros(1))  # each filter's median
+    largest: float = LARGEST_ERRORS[0]  # the default of dispersion.max_error
     group_excess: float = 0.0
     phase_excess: float = 0.0
 
 
-def usual_distortion(ridges: list[Ridge]) -> UsualErrors | None:
+def usual_distortion(ridges: list[Ridge]) -> UsualErrors:
     """Each filter's median distortion. It is zero where too few sides have a signal to tell."""
     if not ridges:
-        return None
+        return UsualErrors()
     distortions = np.concatenate([ridge.peaks.distortion for ridge in ridges])
     # A filter beyond the band's edge is not clear, but has its part in the picks next to the edge.
     strong = np.concatenate([ridge.clear | (ridge.peaks.snr > STRONG_SNR) for ridge in ridges])
@@ -63,19 +66,21 @@ def excess_of_sides(sides: list[Picks], cycles: np.ndarray) -> float:
     return float(np.sqrt(max(np.quantile(needed, QUANTILE), 0)))
 
 
-def usual_systematic(
+def largest_error(
     whole: list[Picks], random: list[Picks], cycles: np.ndarray, excess: float
 ) -> float:
-    """The median systematic error, from the same picks with whole errors and with random ones."""
+    """From the same group picks with their whole errors, less the excess, and their random ones."""
     velocity, errors = _far_enough(whole, cycles)
-    random_errors = np.array([picks.error_m_s for picks in random]) / velocity
-    variances = (errors**2 - random_errors**2 + excess**2 / cycles)[np.isfinite(velocity)]
-    return float(np.sqrt(np.median(variances))) if len(variances) else 0.0
-
-
-def largest_error(usual: UsualErrors | None) -> float:
-    """The default of dispersion.max_error, as a share of the velocity."""
-    return float(np.clip(TIMES_USUAL_ERROR * (usual.systematic if usual else 0), *LARGEST_ERRORS))
+    if not (fit := np.isfinite(velocity)).any():
+        return LARGEST_ERRORS[0]
+    variances = (errors**2 + excess**2 / cycles)[fit]
+    random_errors = (np.array([picks.error_m_s for picks in random]) / velocity)[fit]
+    systematic = np.sqrt(np.median(variances - random_errors**2))
+    rising = np.sqrt(np.sort(variances))
+    chances = np.array([math.erfc(FAR_OFF / error / math.sqrt(2)) for error in rising])
+    far_off = np.cumsum(chances) / np.arange(1, len(rising) + 1)
+    safe = np.clip(rising[far_off > MOST_FAR_OFF].min(initial=1), *LARGEST_ERRORS)
+    return float(max(safe, min(TIMES_SYSTEMATIC * systematic, LARGEST_IN_ROUGH_GROUND)))
 
 
 def fit_values(sides: list[Picks]) -> tuple[np.ndarray, np.ndarray]:

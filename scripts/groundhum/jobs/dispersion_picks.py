@@ -20,7 +20,6 @@ from groundhum.imaging.selection import (
     with_systematic_errors,
 )
 from groundhum.imaging.slowness_model import Anomalies
-from groundhum.imaging.usual_errors import largest_error
 from groundhum.interference.avoidance import REASON_OF
 from groundhum.jobs.pick_avoidance import PickAvoidance
 from groundhum.store.correlations import Rows
@@ -62,7 +61,7 @@ class Picker:
         self._ftan, self._kinds, self._sides = ftan_settings(settings), settings["kinds"], sides
         self._frequencies = np.array(settings["frequencies"], float)
         self._curve, self._model = curve, model
-        self._max_error = settings["max_error"] or largest_error(model.usual)
+        self._max_error = settings["max_error"] or model.usual.largest
         self._corrects_directions = "directions" in settings["correct"]
         self._avoidance = PickAvoidance(self._ftan, sides, curve, sources, cleaned)
         windowed = sources and curve.exists and sides != ["folded"]

@@ -17,7 +17,7 @@ from groundhum.imaging.phase import FEWEST_CYCLES, NEAR_FIELD, phase_velocities,
 from groundhum.imaging.reasons import Reason
 from groundhum.imaging.selection import SideReading, read_fundamental, with_systematic_errors
 from groundhum.imaging.slowness_model import SlownessModel, fit_slowness
-from groundhum.imaging.usual_errors import excess_of_sides, usual_distortion, usual_systematic
+from groundhum.imaging.usual_errors import excess_of_sides, largest_error, usual_distortion
 from groundhum.interference.avoidance import sides_with_sources
 from groundhum.jobs.dispersion_picks import ftan_settings
 from groundhum.jobs.noise_directions import measure_noise
@@ -60,12 +60,11 @@ def survey_sample(
                 sample, survey.paths, survey.clean_sides, curve, model, survey.ftan.alpha
             ),
         )
-    assert model.usual is not None
     spans = sample.distances_m[:, None] * survey.frequencies
     cycles = spans / curve.at("group_m_s", survey.frequencies)
     excess = excess_of_sides(groups, cycles)
-    systematic = usual_systematic(groups, [own.group for own in readings], cycles, excess)
-    usual = replace(model.usual, systematic=systematic, group_excess=excess)
+    largest = largest_error(groups, [own.group for own in readings], cycles, excess)
+    usual = replace(model.usual, largest=largest, group_excess=excess)
     if sample.component not in NEAR_FIELD:
         return curve, replace(model, usual=usual)
     reference_m_s = _reference(settings["reference"], survey.frequencies)
@@ -139,7 +138,7 @@ class _Survey:
         peaks = Peaks(*(np.array(values)[self._clean] for values in zip(*each, strict=True)))
         distances_m = self._sample.distances_m[np.nonzero(self._clean)[1]]
         centres_hz = self._found[0].centres_hz
-        return find_overtone(peaks, centres_hz, distances_m, self.ftan.alpha, self.ftan.min_snr)
+        return find_overtone(peaks, centres_hz, distances_m, self.ftan.alpha)
 
     def read(self, model: ArrayModel) -> list[SideReading]:
         neighbours = model.anomalies("group", self.paths)

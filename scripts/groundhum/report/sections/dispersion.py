@@ -7,7 +7,7 @@ import pandas as pd
 
 from groundhum.figures.dispersion import dispersion_curve
 from groundhum.figures.style import Floats, Span
-from groundhum.report import pick_details, wording
+from groundhum.report import pick_conditions, pick_details, wording
 from groundhum.report.parts import Finding, Picture, Section, Severity, Table, Truth, caution_if
 from groundhum.report.sampling import sample_table
 from groundhum.results import Results
@@ -16,7 +16,7 @@ from groundhum.timeline import true_runs
 MOST_POINTS = 4000
 FEW_SELECTED = 0.25
 _COLUMNS = ["station_a", "station_b", "component", "side", "kind", "distance_m", "frequency_hz"]
-_COLUMNS += ["velocity_m_s", "selected", "reason"]
+_COLUMNS += ["velocity_m_s", "error_m_s", "selected", "reason"]
 
 
 def build(results: Results, truth: Truth) -> Section:
@@ -25,16 +25,19 @@ def build(results: Results, truth: Truth) -> Section:
     if sample.rows.empty:
         section.unavailable = "Dispersion was not measured: it needs a pair of stations."
         return section
+    means = pick_conditions.mean_curves(results)
     by_curve = sample.rows.sort_values(
         ["component", "kind"], ascending=[False, True], kind="stable"
     )
     for (component, kind), picks in by_curve.groupby(["component", "kind"], sort=False):
         if np.isfinite(picks.velocity_m_s).any():
-            _add_curve(section, picks, component, kind, truth, sample.note)
+            mean = means[means.component == component]
+            _add_curve(section, picks, mean, truth, sample.note)
         expected = kind == "group" or component[0] == component[1]
         if expected and sample.rows.selected.any() and not picks.selected.any():
             text = f"No {kind} velocity on {component} is fit to use: {picks.reason.mode()[0]}."
             section.findings.append(Finding(text, "dispersion-reasons", Severity.CAUTION))
+    section.findings += pick_conditions.findings(means, sample.rows)
     pictures, findings = pick_details.bias_parts(results, sample.rows)
     section.pictures += pick_details.typical_pair(results, sample.rows) + pictures
     section.findings += findings + pick_details.correction_findings(results)
@@ -59,8 +62,10 @@ def usable_band(frequencies: Floats, selected_share: Floats) -> Span | None:
 
 
 def _add_curve(
-    section: Section, picks: pd.DataFrame, component: str, kind: str, truth: Truth, note: str
+    section: Section, picks: pd.DataFrame, mean: pd.DataFrame, truth: Truth, note: str
 ) -> None:
+    """For picks of one component and kind. `mean` is that component's rows of `dispersion_mean`."""
+    component, kind = picks.component.iloc[0], picks.kind.iloc[0]
     share = picks.groupby("frequency_hz").selected.mean()
     good = picks.velocity_m_s.where(picks.selected).groupby(picks.frequency_hz)
     quantiles = np.array([good.quantile(level) for level in (0.16, 0.5, 0.84)])
@@ -71,8 +76,9 @@ def _add_curve(
     drawn = picks.iloc[np.random.default_rng(0).permutation(len(picks))[:MOST_POINTS]]
     points = drawn.frequency_hz.to_numpy(), drawn.velocity_m_s.to_numpy(), drawn.selected.to_numpy()
     quantity = f"{kind.capitalize()} velocity"
+    overtone = pick_conditions.overtone_curve(mean) if kind == "group" else None
     figure = dispersion_curve(
-        quantity, frequencies, quantiles, share.to_numpy(), points, usable, true_curve
+        quantity, frequencies, quantiles, share.to_numpy(), points, usable, true_curve, overtone
     )
     caption = (
         "A point is one measurement of one pair, moved a little sideways so that all show. Bars "
@@ -97,6 +103,8 @@ def _finding(
         f"The usable band of {subject} is {wording.band(*medians.index[[0, -1]])}. There "
         f"{wording.percent(share)} of the measurements are selected, with a median of {ends} m/s."
     )
+    if (error := (good.error_m_s / good.velocity_m_s).median()) > 0:
+        text += f" Their median error is {wording.number(100 * error, 2)}%."
     if truth:
         true = np.interp(good.frequency_hz, *truth, left=np.nan, right=np.nan)
         errors = (good.velocity_m_s / true - 1).abs().dropna()
