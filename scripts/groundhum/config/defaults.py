@@ -17,6 +17,7 @@ WINDOWS = (5.0, 10.0, 20.0, 30.0, 60.0, 120.0, 300.0, 600.0, 1200.0, 1800.0, 360
 LAGS = (1.0, 2.0, 5.0, 10.0, 20.0, 30.0, 60.0, 120.0, 200.0, 300.0, 600.0, 1200.0)
 FEWEST_WINDOWS = 10
 FEWEST_PERIODS = 10
+PERIODS_IN_LAGS = 3
 TOP_SHARE_OF_RATE = 0.4
 SMOOTHED_BINS = 20
 
@@ -126,9 +127,10 @@ def _fill_preprocess(
     rate = min(preprocess.sampling_rate, facts.data_rate or math.inf)
     low = max(min(scale.lowest_hz, rate / 100), FEWEST_WINDOWS / window)
     high = TOP_SHARE_OF_RATE * rate
-    if facts.data_band and facts.data_band[0] < high:
-        low, high = max(low, facts.data_band[0]), min(high, facts.data_band[1])
-        low = low if low < high else facts.data_band[0]
+    if facts.data_band and facts.data_max_lag:
+        # Imported stacks show their own band, as far as their lags hold a few periods of it.
+        high = min(high, facts.data_band[1])
+        low = max(facts.data_band[0], rounded(PERIODS_IN_LAGS / facts.data_max_lag))
     wanted = [frequency for frequency in wanted if frequency <= rate / 2]
     preprocess.adapt("band", (min([low, high / 4, *wanted]), max([high, *wanted])))
     preprocess.adapt("response", "velocity" if facts.has_responses else "none")

@@ -179,7 +179,7 @@ def find_candidates(
     peaks = None
     if centres.size >= 2:
         peaks = find_peaks(traces, sampling_rate, centres, settings.alpha, window_s, noise_from_s)
-    empty = ~traces.any(axis=1, keepdims=True)
+    empty = np.count_nonzero(traces, axis=1, keepdims=True) == 0
     return Candidates(peaks, centres, distances_m, empty, scales, sampling_rate, max_lag_s)
 
 

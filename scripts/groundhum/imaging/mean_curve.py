@@ -6,6 +6,7 @@ import numpy as np
 
 from groundhum.imaging.branch import follow_branch, slowness_grid, smooth_curve, sum_along_paths
 from groundhum.imaging.ridge import joined_to
+from groundhum.imaging.slowness_model import PHASE_PER_GROUP
 
 # Errors at frequencies this far apart, in ln(frequency), count as independent.
 OCTAVE = np.log(2)
@@ -18,8 +19,6 @@ USUAL_RATIO, RATIO_SPREADS = 0.08, (0.07, 0.2)
 REFERENCE_SPREAD = 0.05
 # The best cycle must be this much likelier (ln) than any other.
 SURE_LEAD = 2.0
-# A path's phase slowness departs from the mean by about this share of what its group slowness does.
-PHASE_PER_GROUP = 0.8
 SMOOTHING = 0.06
 # A share of the best frequency's picks that peaks of noise do not reach.
 WELL_SAMPLED = 0.2

@@ -24,6 +24,8 @@ LEAST_SNR = 3.5
 # Of the sides long enough to tell, this many and this share must hold both arrivals, among the
 # nearer and the farther alike, in this many filters running.
 FEWEST_SIDES, LEAST_SHARE, FEWEST_FILTERS = 6, 0.4, 4
+# Coda and multipathing give second peaks at all ratios. An overtone accounts for most of them.
+LEAST_OF_SECOND_PEAKS = 0.6
 # Paths of one length, from a far master, may all share a chance arrival. The longer of those that
 # hold both must be this many times the shorter.
 WIDE_RANGE = 1.4
@@ -89,9 +91,12 @@ def find_overtone(
     )
     seen = np.zeros(len(centres_hz), bool)
     for first, stop in true_runs(np.isfinite(found[:, 0])):
-        seen[first:stop] = (
-            stop - first >= FEWEST_FILTERS and found[first:stop, 3].max() > WIDE_RANGE
-        )
+        ratios, ranges = found[first:stop, 1], found[first:stop, 3]
+        if len(distances_m) < FEWEST_SIDES:
+            # A pair or two have no range of distances. They must agree for longer.
+            seen[first:stop] = len(ratios) >= 2 * FEWEST_FILTERS
+        else:
+            seen[first:stop] = len(ratios) >= FEWEST_FILTERS and ranges.max() > WIDE_RANGE
     if not seen.any():
         return None
     velocity, ratio, height = (
@@ -104,7 +109,7 @@ def find_overtone(
         centres_hz[below], alpha
     )
     alone = resolved & real[:, below, 0] & ~real[:, below, 1]
-    if alone.sum() >= max(FEWEST_SIDES, resolved.sum() / 2):
+    if alone.sum() >= max(_fewest_of(len(real)), resolved.sum() / 2):
         # An overtone has a cut-off. If the earlier arrival goes on alone below, it is the
         # fundamental, and the later one is something else, such as sound in air or water.
         lone_ratio = np.median(times_s[alone] / peaks.time_s[alone, below, 0])
@@ -123,6 +128,11 @@ def _fading(centres_hz: np.ndarray, height: np.ndarray, lowest: int) -> float:
     return float(max(slope, FADING_POWER))
 
 
+def _fewest_of(sides: int) -> int:
+    """A lone pair needs both its sides, since an isolated source arrives on one only."""
+    return FEWEST_SIDES if sides >= FEWEST_SIDES else 2
+
+
 def _real_peaks(peaks: Peaks) -> np.ndarray:
     highest = peaks.amplitude.max(axis=2, keepdims=True)
     return ~peaks.on_edge & (peaks.snr >= LEAST_SNR) & (peaks.amplitude > WEAKEST * highest)
@@ -137,25 +147,27 @@ def _two_arrivals(
     alpha: float,
 ) -> tuple[float, ...]:
     """In one filter: the later arrival's velocity, and ratios of time, height and distance."""
-    sides = np.flatnonzero(real[:, 0])
+    sides, fewest = np.flatnonzero(real[:, 0]), _fewest_of(len(real))
     order = np.argsort(times_s[sides, :2], axis=1)
     (early_s, late_s), heights = (
         np.take_along_axis(v[sides], order, axis=1).T for v in (times_s, amplitudes)
     )
     both, distances_m = real[sides, 1], distances_m[sides]
     ratios = late_s / np.maximum(early_s, 1e-9)
-    best, found = 0, (np.nan,) * 4
+    best, found = fewest - 1, (np.nan,) * 4
     for ratio in TIME_RATIOS:
         holds = both & (np.abs(np.log(np.maximum(ratios, 1) / ratio)) < RATIO_TOLERANCE)
-        if holds.sum() <= max(best, FEWEST_SIDES - 1):
+        if holds.sum() <= best:
             continue
         velocity = np.median(distances_m[holds] / late_s[holds])
         lead_s = distances_m / velocity * (1 - 1 / ratio)
         resolved = lead_s > RESOLVED_DURATIONS * duration_s(centre_hz, alpha)
-        if (holds := holds & resolved).sum() <= max(best, FEWEST_SIDES - 1):
+        if (holds := holds & resolved).sum() <= best:
             continue
         farther = distances_m[resolved] > np.median(distances_m[resolved])
-        shares = [holds[resolved][own].mean() if own.any() else 0 for own in (farther, ~farther)]
+        shares = [holds[resolved][own].mean() if own.any() else 1 for own in (farther, ~farther)]
+        if holds.sum() < LEAST_OF_SECOND_PEAKS * (both & resolved).sum():
+            continue
         # A long, dispersed pulse may have two humps, which lie closer than any ratio tried.
         if min(shares) >= LEAST_SHARE and np.median(ratios[holds]) >= TIME_RATIOS[0]:
             height = np.median(heights[0, holds] / heights[1, holds])

@@ -10,9 +10,14 @@ import numpy as np
 
 from groundhum.imaging.filter_bank import Peaks
 from groundhum.imaging.ftan import FtanSettings, Picks, Ridge
-from groundhum.imaging.mean_curve import OCTAVE, PHASE_PER_GROUP, MeanCurve
+from groundhum.imaging.mean_curve import OCTAVE, MeanCurve
 from groundhum.imaging.reasons import Reason, first_of, has_value
-from groundhum.imaging.slowness_model import Anomalies
+from groundhum.imaging.slowness_model import (
+    ANOMALY_SPREAD,
+    LEAST_SPREAD,
+    PHASE_PER_GROUP,
+    Anomalies,
+)
 
 # The next term of the Hankel function's phase is this over kr.
 NEAR_FIELD = {"ZZ": -1 / 8, "RR": 7 / 8, "TT": 7 / 8}
@@ -22,9 +27,8 @@ BREAK_COST = 8.0
 FEWEST_CYCLES = 1.5
 # A pick's cycle must be this much likelier (ln) than any other.
 SURE_LEAD = 3.0
-# How well a path's group anomaly gives its phase anomaly: at best, and as a share of the anomaly
-# and of the array's scatter.
-LEAST_SPREAD, ANOMALY_SPREAD, SCATTER_SPREAD = 0.015, 0.35, 0.6
+# A path's group anomaly gives its phase anomaly to within this share of the array's scatter.
+SCATTER_SPREAD = 0.6
 # Departures from what is expected follow Student's t, with this many degrees of freedom.
 DEGREES_OF_FREEDOM = 10
 # Clear filters over fewer octaves than this may be noise, and have less than a full say.
@@ -87,31 +91,40 @@ def _carried(ridge: Ridge, phases: np.ndarray, frequencies: np.ndarray) -> list[
     return [phase + np.pi * (frequencies - own) * (own_s + time_s) for phase, own, own_s in ends]
 
 
+def group_anomalies(
+    ridge: Ridge, distances_m: np.ndarray, curve: MeanCurve, frequencies: np.ndarray
+) -> np.ndarray:
+    """ln of each path's group slowness over the mean curve's, (pairs, frequencies).
+
+    Group times are rough, and so are averaged over an octave or so. `distances_m` is (pairs, 1).
+    """
+    peaks, centres = ridge.peaks, ridge.centres_hz
+    mean_s = np.nan_to_num(distances_m) / curve.at("group_m_s", peaks.frequency_hz)
+    anomalies = np.log(np.maximum(peaks.time_s, 1e-9) / np.maximum(mean_s, 1e-9))
+    near = np.exp(-2 * (np.log(centres[:, None] / frequencies) / OCTAVE) ** 2)
+    weights = _usable(ridge) * np.minimum(peaks.time_s * centres, 6) ** 2
+    return np.asarray((weights * anomalies) @ near / (weights @ near + 1e-30))
+
+
+def _usable(ridge: Ridge) -> np.ndarray:
+    return ridge.clear & (ridge.peaks.time_s * ridge.peaks.frequency_hz >= FEWEST_CYCLES)
+
+
 def _expected_anomaly(
-    ridge: Ridge,
-    usable: np.ndarray,
-    distances_m: np.ndarray,
-    curve: MeanCurve,
-    neighbours: Anomalies | None,
+    ridge: Ridge, distances_m: np.ndarray, curve: MeanCurve, neighbours: Anomalies | None
 ) -> tuple[np.ndarray, np.ndarray]:
     """ln of the phase slowness over the mean curve's, and its spread, each (pairs, filters)."""
-    peaks, centres = ridge.peaks, ridge.centres_hz
-    mean_s = distances_m / curve.at("group_m_s", peaks.frequency_hz)
-    anomalies = np.log(np.maximum(peaks.time_s, 1e-9) / np.maximum(mean_s, 1e-9))
-    # Group times are rough, and so are averaged over an octave or so.
-    near = np.exp(-2 * (np.log(centres[:, None] / centres) / OCTAVE) ** 2)
-    weights = usable * np.minimum(peaks.time_s * centres, 6) ** 2
-    group = (weights * anomalies) @ near / (weights @ near + 1e-30)
+    centres = ridge.centres_hz
+    group = group_anomalies(ridge, distances_m, curve, centres)
     variance = LEAST_SPREAD**2 + (ANOMALY_SPREAD * group) ** 2
     variance += (SCATTER_SPREAD * curve.at("scatter", centres)) ** 2
     anomaly = PHASE_PER_GROUP * group
     if neighbours is not None:
         theirs, sigma = neighbours.at(centres)
         share = np.nan_to_num(variance / (variance + sigma**2))
-        anomaly, variance = (
-            anomaly + share * np.nan_to_num(theirs - anomaly),
-            variance * (1 - share),
-        )
+        anomaly += share * np.nan_to_num(theirs - anomaly)
+        # Both rest on group times, so together they are no surer than the better.
+        variance = np.fmin(variance, sigma**2)
     return anomaly, np.sqrt(variance)
 
 
@@ -125,8 +138,8 @@ def _unwrap(
     """kr (pairs, filters), and by how much (ln) its cycle is likelier than any other."""
     peaks = ridge.peaks
     per_slowness = 2 * np.pi * np.abs(peaks.frequency_hz) * distances_m + 1e-9
-    usable = ridge.clear & (peaks.time_s * peaks.frequency_hz >= FEWEST_CYCLES)
-    anomaly, spread = _expected_anomaly(ridge, usable, distances_m, curve, neighbours)
+    usable = _usable(ridge)
+    anomaly, spread = _expected_anomaly(ridge, distances_m, curve, neighbours)
     expected = per_slowness * np.exp(anomaly) / curve.at("phase_m_s", peaks.frequency_hz)
     nearest = expected + (peaks.phase + np.pi / 4 - expected + np.pi) % (2 * np.pi) - np.pi
     options = nearest.astype(np.float32)[..., None] + 2 * np.pi * CYCLES
@@ -139,7 +152,8 @@ def _unwrap(
     has_curve = np.interp(peaks.frequency_hz, curve.frequencies, trusted, 0, 0) > 0.5
     say = has_curve * usable * _filter_step(peaks) / OCTAVE
     say /= np.clip(say.sum(axis=1, keepdims=True), SHORTEST_RUN, 1)
-    costs *= say.astype(np.float32)[..., None]
+    # A side with no clear filter is left on the nearest cycle.
+    costs *= (say + 1e-4).astype(np.float32)[..., None]
     slowest, fastest = (per_slowness[..., None] / limit for limit in velocity_range)
     costs += BREAK_COST * ((options > slowest) | (options < fastest))
     order = range(usable.shape[1])

@@ -24,17 +24,23 @@ class Posterior:
     error_factor: float
 
 
-def robust_fit(design: np.ndarray, data: np.ndarray, errors: np.ndarray) -> Posterior:
-    """Fit data = design @ coefficients, (data, coefficients), with errors of at least these."""
+def robust_fit(
+    design: np.ndarray, data: np.ndarray, errors: np.ndarray, least_prior: float = 0.0
+) -> Posterior:
+    """Fit data = design @ coefficients, (data, coefficients), with errors of at least these.
+
+    The prior's standard deviation is at least `least_prior`.
+    """
     weights = np.ones(len(data))
     for _ in range(REWEIGHTINGS):
-        misses = _likeliest_fit(design, data, errors / np.sqrt(weights))[1] / np.sqrt(weights)
+        misses = _likeliest_fit(design, data, errors / np.sqrt(weights), least_prior)[1]
+        misses /= np.sqrt(weights)
         weights = np.minimum((DEGREES_OF_FREEDOM + 1) / (DEGREES_OF_FREEDOM + misses**2), 1)
-    return _likeliest_fit(design, data, errors / np.sqrt(weights))[0]
+    return _likeliest_fit(design, data, errors / np.sqrt(weights), least_prior)[0]
 
 
 def _likeliest_fit(
-    design: np.ndarray, data: np.ndarray, errors: np.ndarray
+    design: np.ndarray, data: np.ndarray, errors: np.ndarray, least_prior: float
 ) -> tuple[Posterior, np.ndarray]:
     """Also gives each datum's miss, in standard deviations, by a fit that leaves it out."""
     design, data = design / errors[:, None], data / errors
@@ -47,7 +53,8 @@ def _likeliest_fit(
     squared_factors = np.maximum(misfits / len(data), 1)
     log_determinants = np.log1p(eigenvalues / dampings).sum(axis=1)
     log_determinants += len(data) * np.log(squared_factors)
-    best = (misfits / squared_factors + log_determinants).argmin()
+    allowed = squared_factors / DAMPINGS >= least_prior**2
+    best = np.where(allowed, misfits / squared_factors + log_determinants, np.inf).argmin()
 
     factor, gains = float(np.sqrt(squared_factors[best])), 1 / (eigenvalues + DAMPINGS[best])
     mean = eigenvectors @ (gains * projections)

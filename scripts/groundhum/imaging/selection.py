@@ -1,5 +1,6 @@
 """Give picks their whole errors, and decline those that other paths or sides speak against."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from groundhum.imaging.array_model import ArrayModel, PairPaths
 from groundhum.imaging.ftan import Candidates, FtanSettings, Picks, Ridge, Side, pick_ridge
 from groundhum.imaging.mean_curve import MeanCurve, well_sampled
+from groundhum.imaging.phase import group_anomalies, phase_velocities
 from groundhum.imaging.pick_errors import distortion_shifts, smoothing_shift
 from groundhum.imaging.reasons import Reason, with_faults
 from groundhum.imaging.ridge import find_jumps, joined_to
@@ -21,7 +23,7 @@ LARGEST_TURN = 0.4
 DISAGREEING_ERRORS, DISAGREEING_SHARE = 3.0, 0.04
 # What is left of the bias from uneven noise once the user's own description has corrected it.
 LEFT_BY_CORRECTION = 0.4
-# A filter over a hole in the spectrum passes both its banks, which shortens the pulses of all stacks
+# A filter over a hole in the spectrum passes both its banks, which shortens all stacks' pulses
 # by more than this. Filters up to this many away still reach across.
 HOLE_DISTORTION, HOLE_REACH = -0.45, 2
 
@@ -51,6 +53,40 @@ def read_fundamental(
     assert ridge is not None
     turn = model.overtone.overlap(ridge.peaks.time_s, found.centres_hz, settings.alpha)[1]
     return SideReading(side, group, replace(ridge, clear=ridge.clear & (turn <= LARGEST_TURN)))
+
+
+def group_departures(
+    reading: SideReading,
+    paths: PairPaths,
+    curve: MeanCurve,
+    group: Anomalies | None,
+    frequencies: np.ndarray,
+) -> np.ndarray:
+    """Each path's group anomaly less that of its neighbours, (pairs, frequencies), or zero."""
+    if reading.ridge is None or group is None:
+        return np.zeros((len(paths.distance_m), len(frequencies)))
+    own = group_anomalies(reading.ridge, paths.distance_m[:, None], curve, frequencies)
+    return np.nan_to_num(own - group.at(frequencies)[0])
+
+
+def read_phase(
+    reading: SideReading,
+    paths: PairPaths,
+    near_field: np.ndarray,
+    curve: MeanCurve,
+    model: ArrayModel,
+    neighbours: Mapping[str, Anomalies | None],
+    settings: FtanSettings,
+) -> Picks:
+    """Phase velocities, on the cycles that the `neighbours` of each kind lead one to expect."""
+    expected = neighbours["phase"]
+    if model.phase and expected:
+        departures = group_departures(
+            reading, paths, curve, neighbours["group"], expected.frequencies
+        )
+        expected = model.phase.with_departures(expected, departures)
+    group, ridge = reading.group, reading.ridge
+    return phase_velocities(group, ridge, paths.distance_m, near_field, curve, settings, expected)
 
 
 def is_isolated(reading: SideReading, curve: MeanCurve, min_snr: float) -> np.ndarray:

@@ -14,9 +14,14 @@ MOST_NODES = 170
 # The field's correlation length, as a share of the array's longer side.
 CORRELATION_SHARE = 0.3
 POINTS_ON_PATH = 24
-FEWEST_PATHS = 12
+FEWEST_PATHS, FEWEST_WITH_PRIOR = 12, 4
 # No path is expected nearer than this to the model, whose rays are straight and cells coarse.
 LEAST_MISFIT = 0.005
+# Phase slowness departs from the mean by about this share of what group slowness does: by all of it
+# where a body fills the depths that the wave samples, and by half where it is shallower.
+PHASE_PER_GROUP = 0.8
+# How well that is known: as a share of the group anomaly, and at best.
+ANOMALY_SPREAD, LEAST_SPREAD = 0.35, 0.015
 
 
 @dataclass(frozen=True)
@@ -32,9 +37,6 @@ class Anomalies:
         weights = interpolation_weights(frequencies, self.frequencies)
         return self.mean @ weights, self.sigma @ weights
 
-    def __getitem__(self, paths: np.ndarray) -> "Anomalies":
-        return Anomalies(self.frequencies, self.mean[paths], self.sigma[paths])
-
 
 @dataclass(frozen=True)
 class SlownessModel:
@@ -46,6 +48,9 @@ class SlownessModel:
     mean: np.ndarray  # (frequencies, nodes)
     covariance: np.ndarray  # (frequencies, nodes, nodes)
     misfit: np.ndarray  # (frequencies,), of a path, beyond what the grid can hold
+    # (frequencies,): in a model of phase, the share of a path's departure from the group model that
+    # its phase has too. It is near one where rays bend, and near zero where group times are rough.
+    carried: np.ndarray
 
     def predict(self, ends_m: np.ndarray) -> Anomalies:
         """For paths whose ends are (paths, 2, x and y)."""
@@ -54,28 +59,58 @@ class SlownessModel:
         sigma = np.sqrt(np.maximum(variance, 0) + self.misfit**2)
         return Anomalies(self.frequencies, kernels @ self.mean.T, sigma)
 
+    def with_departures(self, predicted: Anomalies, departures: np.ndarray) -> Anomalies:
+        """A phase model's prediction for paths with these departures from the group model."""
+        own = self.carried * departures
+        sigma = np.hypot(predicted.sigma, ANOMALY_SPREAD * own)
+        return Anomalies(self.frequencies, predicted.mean + own, sigma)
+
 
 def fit_slowness(
-    ends_m: np.ndarray, frequencies: np.ndarray, anomalies: np.ndarray, errors: np.ndarray
+    ends_m: np.ndarray,
+    frequencies: np.ndarray,
+    anomalies: np.ndarray,
+    errors: np.ndarray,
+    group: SlownessModel | None = None,
+    departures: np.ndarray | None = None,
 ) -> SlownessModel | None:
-    """From anomalies (paths, frequencies), NaN where unknown. None where paths are too few."""
+    """From anomalies (paths, frequencies), NaN where unknown. None where paths are too few.
+
+    A model of phase slowness starts from that of `group` slowness. The paths whose cycles are
+    settled first miss the strong anomalies, and would by themselves show uniform ground.
+    `departures` are the paths' own group anomalies less those of that model.
+    """
     usable = np.isfinite(anomalies + errors) & np.isfinite(ends_m).all(axis=(1, 2))[:, None]
-    columns = np.flatnonzero(usable.sum(axis=0) >= FEWEST_PATHS)
+    columns = np.flatnonzero(usable.sum(axis=0) >= (FEWEST_WITH_PRIOR if group else FEWEST_PATHS))
     if not len(columns) or not np.ptp(ends_m[usable.any(axis=1)], axis=(0, 1)).any():
         return None
-    x_m, y_m = _grid_around(ends_m[usable.any(axis=1)].reshape(-1, 2))
+    x_m, y_m = (group.x_m, group.y_m) if group else _grid_around(ends_m[usable.any(axis=1)])
     nodes = (x_m[:, None] + 1j * y_m).ravel()
     length_m = CORRELATION_SHARE * max(np.ptp(x_m), np.ptp(y_m))
-    # The field is this matrix times independent coefficients.
-    colouring = np.linalg.cholesky(np.exp(-np.abs(nodes[:, None] - nodes) / length_m))
-    design, fits = path_kernels(x_m, y_m, ends_m) @ colouring, []
+    # A field with this correlation is the Cholesky factor times independent coefficients.
+    cholesky = np.linalg.cholesky(np.exp(-np.abs(nodes[:, None] - nodes) / length_m))
+    kernels, fits = path_kernels(x_m, y_m, ends_m), []
     for column in columns:
-        own = usable[:, column]
-        floored = np.hypot(errors[own, column], LEAST_MISFIT)
-        fit = robust_fit(design[own], anomalies[own, column], floored)
-        covariance = colouring @ fit.covariance @ colouring.T
-        fits.append((colouring @ fit.mean, covariance, fit.error_factor * np.median(floored)))
+        own, start, spread = usable[:, column], np.zeros(len(nodes)), np.ones(len(nodes))
+        if group:
+            start, spread = _phase_prior(group, frequencies[column])
+        basis, floored = spread[:, None] * cholesky, np.hypot(errors[own, column], LEAST_MISFIT)
+        departure = np.zeros(own.sum()) if departures is None else departures[own, column]
+        residuals = anomalies[own, column] - kernels[own] @ start - PHASE_PER_GROUP * departure
+        design = np.column_stack([kernels[own] @ basis, ANOMALY_SPREAD * departure])
+        fit = robust_fit(design, residuals, floored, least_prior=1 if group else 0)
+        field, covariance = basis @ fit.mean[:-1], basis @ fit.covariance[:-1, :-1] @ basis.T
+        carried = np.clip(PHASE_PER_GROUP + ANOMALY_SPREAD * fit.mean[-1], 0, 1)
+        misfit = fit.error_factor * np.median(floored)
+        fits.append((start + field, covariance, misfit, carried))
     return SlownessModel(x_m, y_m, frequencies[columns], *map(np.array, zip(*fits, strict=True)))
+
+
+def _phase_prior(group: SlownessModel, frequency: float) -> tuple[np.ndarray, np.ndarray]:
+    """The phase anomaly at each node that the group anomalies suggest, and its spread."""
+    anomaly = interpolation_weights(np.array([frequency]), group.frequencies)[:, 0] @ group.mean
+    variance = ANOMALY_SPREAD**2 * (anomaly**2 + np.mean(anomaly**2) / 4) + LEAST_SPREAD**2
+    return PHASE_PER_GROUP * anomaly, np.sqrt(variance)
 
 
 def path_kernels(x_m: np.ndarray, y_m: np.ndarray, ends_m: np.ndarray) -> np.ndarray:
@@ -95,8 +130,9 @@ def interpolation_weights(wanted: np.ndarray, known: np.ndarray) -> np.ndarray:
     return np.array([np.interp(wanted, known, unit) for unit in np.eye(len(known))])
 
 
-def _grid_around(points_m: np.ndarray) -> list[np.ndarray]:
+def _grid_around(ends_m: np.ndarray) -> list[np.ndarray]:
     """Square cells, and at least two nodes each way."""
+    points_m = ends_m.reshape(-1, 2)
     sides_m = np.ptp(points_m, axis=0)
     cell_m = max(np.sqrt(sides_m.prod() / MOST_NODES), 4 * sides_m.max() / MOST_NODES)
     counts = np.maximum(np.ceil(sides_m / cell_m - 1e-6), 1) + 1

@@ -17,13 +17,15 @@ from groundhum.imaging.slowness_model import interpolation_weights
 AZIMUTHS = np.arange(360.0)
 # Beyond the last, steps of a degree no longer follow the waves' phase.
 WAVELENGTHS = np.geomspace(1, 50, 28)
-HARMONICS = np.arange(1, 15)
+HARMONICS = np.arange(1, 25)
 # No height is expected nearer than this (ln) to the model.
 LEAST_MISFIT = 0.03
-ITERATIONS = 6
+ITERATIONS = 10
 # The longest step of one iteration, and one so short that it ends them, in ln(power).
 LONGEST_STEP, LAST_STEP = 1.5, 0.05
-BLUR_DEGREES = 4.0
+BLUR_DEGREES, SAMPLED_DEGREES = 4.0, 10.0
+# Off the path by more than these, a lobe's arrival is far too early to pass for the direct wave.
+LOBE_ANGLES = np.arange(12, 53, 5)
 _ANGLES = np.arange(-89, 90)
 
 
@@ -38,6 +40,7 @@ class UnevenNoise:
     frequencies: np.ndarray
     phase_m_s: np.ndarray
     power: np.ndarray
+    sampled: np.ndarray  # like `power`: whether some path runs within SAMPLED_DEGREES
     group_shift: np.ndarray
     phase_shift: np.ndarray
 
@@ -108,11 +111,12 @@ def envelope_heights(
 
 
 def noise_from_heights(
-    waves: DirectWaves, phase_over_group: float, alpha: float
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The power at AZIMUTHS, and the group and phase shifts (WAVELENGTHS, AZIMUTHS).
+    waves: DirectWaves, phase_over_group: float, alpha: float, start: np.ndarray
+) -> tuple[np.ndarray, ...]:
+    """One frequency's `power`, `sampled`, `group_shift` and `phase_shift`, as in UnevenNoise.
 
-    ln(power) is a Fourier series, fitted with the attenuation by Gauss-Newton steps.
+    ln(power) is a Fourier series, fitted with the attenuation by Gauss-Newton steps. It
+    stays at the power `start` in what the heights cannot tell.
     """
     angles = np.radians(AZIMUTHS)[:, None] * HARMONICS
     series = np.hstack([np.cos(angles), np.sin(angles)]) / np.tile(HARMONICS, 2) ** 1.5
@@ -122,7 +126,9 @@ def noise_from_heights(
     # The level and the attenuation have a far wider prior than the directions.
     trend = 300 * np.column_stack([np.ones(len(seen)), waves.wavelengths / waves.wavelengths.max()])
     usual = np.median(waves.height * np.sqrt(waves.wavelengths)) / np.sqrt(waves.wavelengths)
-    coefficients, harmonics = np.zeros(series.shape[1] + 2), slice(series.shape[1])
+    prior = np.r_[np.log(start) @ series / (series**2).sum(axis=0), 0, 0]
+    coefficients, harmonics = prior.copy(), slice(series.shape[1])
+    usual /= np.median(np.abs(weights @ np.exp(series @ prior[harmonics])))
     for _ in range(ITERATIONS):
         power = np.exp(series @ coefficients[harmonics])
         sums = weights @ power
@@ -130,9 +136,9 @@ def noise_from_heights(
         height = np.hypot(signal, waves.noise)
         slopes = np.hstack([(weights @ (power[:, None] * series) / sums[:, None]).real, trend])
         slopes *= (signal / height)[:, None] ** 2
-        data = np.log(waves.height / height) + slopes @ coefficients
+        data = np.log(waves.height / height) + slopes @ (coefficients - prior)
         fit = robust_fit(slopes, data, np.hypot(LEAST_MISFIT, 0.6 * waves.noise / height))
-        step = fit.mean - coefficients
+        step = prior + fit.mean - coefficients
         largest = max(np.abs(series @ step[harmonics]).max(), np.abs(trend @ step[-2:]).max())
         coefficients += step * LONGEST_STEP / max(largest, LONGEST_STEP)
         if largest < LAST_STEP:
@@ -141,15 +147,23 @@ def noise_from_heights(
     # What the heights leave open counts too: the shifts of powers one standard deviation away.
     variances, directions = np.linalg.eigh(fit.covariance[harmonics, harmonics])
     changes = series @ (directions * np.sqrt(np.maximum(variances, 0)))
-    return power / power.mean(), *_shifts(power, changes, phase_over_group, alpha)
+    sampled = (np.abs(_turns(AZIMUTHS, waves.back_azimuth)) <= SAMPLED_DEGREES).any(axis=1)
+    return power / power.mean(), sampled, *_shifts(power, changes, phase_over_group, alpha)
 
 
-def _plane_waves(wavelengths: np.ndarray, phase_over_group: float, alpha: float) -> np.ndarray:
-    """Each angle's part in the filtered side at the direct time, (paths, angles). They sum to 1."""
-    early = np.minimum(wavelengths, WAVELENGTHS[-1])[:, None] * (1 - np.cos(np.radians(_ANGLES)))
-    envelope = np.exp(-0.5 * (early * phase_over_group / duration_s(1.0, alpha)) ** 2)
-    waves = envelope * np.exp(2j * np.pi * early)
-    return waves / waves.sum(axis=1, keepdims=True)
+def _plane_waves(
+    wavelengths: np.ndarray, phase_over_group: float, alpha: float, before: float = 0.0
+) -> np.ndarray:
+    """Each angle's part in the filtered side, (paths, angles), a share `before` the direct time.
+
+    At the direct time itself they sum to one.
+    """
+    counts = np.minimum(wavelengths, WAVELENGTHS[-1])[:, None]
+    early = 1 - np.cos(np.radians(_ANGLES))
+    durations = counts * phase_over_group / duration_s(1.0, alpha)
+    turns = np.exp(2j * np.pi * counts * early)
+    even = (turns * np.exp(-0.5 * (durations * early) ** 2)).sum(axis=1, keepdims=True)
+    return turns * np.exp(-0.5 * (durations * (early - before)) ** 2) / even
 
 
 def _shifts(
@@ -170,7 +184,22 @@ def _shifts(
     # Where the peak moves by a good part of its width, the phase may have turned by whole cycles.
     moved = np.abs(delays[..., 0]) * WAVELENGTHS[:, None] > duration_s(1.0, alpha)
     phase = np.where(moved, np.maximum(phase, np.abs(delays[..., 0])), phase)
-    return _blurred(group), _blurred(phase)
+    early = _stronger_arrival(power, np.abs(sums[..., 0]), phase_over_group, alpha)
+    return _blurred(np.maximum(group, early)), _blurred(np.maximum(phase, early))
+
+
+def _stronger_arrival(
+    power: np.ndarray, direct: np.ndarray, phase_over_group: float, alpha: float
+) -> np.ndarray:
+    """How early, as a share, a lobe off the path gives a peak that FTAN may take instead, or 0."""
+    highest, early = np.zeros((2, *direct.shape))
+    for share in 1 - np.cos(np.radians(LOBE_ANGLES)):
+        waves = _plane_waves(WAVELENGTHS, phase_over_group, alpha, share)
+        height = np.abs(_about_each_azimuth(waves, power[:, None])[..., 0])
+        apart = (share * WAVELENGTHS * phase_over_group > duration_s(1.0, alpha))[:, None]
+        higher = apart & (height > np.maximum(highest, direct))
+        highest, early = np.where(higher, height, highest), np.where(higher, share, early)
+    return early
 
 
 def _about_each_azimuth(weights: np.ndarray, powers: np.ndarray) -> np.ndarray:
@@ -180,8 +209,12 @@ def _about_each_azimuth(weights: np.ndarray, powers: np.ndarray) -> np.ndarray:
     return np.fft.ifft(np.fft.fft(padded)[..., None] * np.fft.fft(powers, axis=0), axis=1)
 
 
+def _turns(rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+    """The angle between every two azimuths, from -180 to 180 degrees."""
+    return (rows[:, None] - columns + 180) % 360 - 180
+
+
 def _blurred(shifts: np.ndarray) -> np.ndarray:
     """The rms over neighbouring azimuths, since the model cannot place a shift's zeros."""
-    apart = (AZIMUTHS[:, None] - AZIMUTHS + 180) % 360 - 180
-    near = np.exp(-0.5 * (apart / BLUR_DEGREES) ** 2)
+    near = np.exp(-0.5 * (_turns(AZIMUTHS, AZIMUTHS) / BLUR_DEGREES) ** 2)
     return np.sqrt(shifts**2 @ near / near.sum(axis=0)).astype(np.float32)

@@ -10,13 +10,14 @@ import numpy as np
 from groundhum.imaging.array_model import ArrayModel, PairPaths
 from groundhum.imaging.ftan import FtanSettings, Picks, Side, find_candidates
 from groundhum.imaging.mean_curve import MeanCurve
-from groundhum.imaging.phase import NEAR_FIELD, phase_velocities
+from groundhum.imaging.phase import NEAR_FIELD
 from groundhum.imaging.reasons import Reason, with_faults
 from groundhum.imaging.selection import (
     SideReading,
     compare_sides,
     is_isolated,
     read_fundamental,
+    read_phase,
     with_systematic_errors,
 )
 from groundhum.imaging.slowness_model import Anomalies
@@ -86,9 +87,7 @@ class Picker:
         if "phase" in self._kinds:
             phases = []
             for own, group in zip(readings, groups, strict=True):
-                picks = phase_velocities(
-                    own.group, own.ridge, rows.distance_m, terms, curve, ftan, neighbours["phase"]
-                )
+                picks = read_phase(own, paths, terms, curve, model, neighbours, ftan)
                 # The phase of an arrival that is not the direct wave is no better than its time.
                 stray = {Reason.UNLIKE_NEIGHBOURS: group.reason == Reason.UNLIKE_NEIGHBOURS}
                 phases.append(replace(picks, reason=with_faults(picks.reason, stray)))

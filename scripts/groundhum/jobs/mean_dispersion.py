@@ -13,11 +13,22 @@ from groundhum.imaging.filter_bank import Peaks
 from groundhum.imaging.ftan import Picks, Side, find_candidates
 from groundhum.imaging.mean_curve import Arrivals, MeanCurve, mean_group_curve, with_phase_branch
 from groundhum.imaging.overtone import Overtone, find_overtone
-from groundhum.imaging.phase import FEWEST_CYCLES, NEAR_FIELD, phase_velocities, wrapped_phases
+from groundhum.imaging.phase import FEWEST_CYCLES, NEAR_FIELD, wrapped_phases
 from groundhum.imaging.reasons import Reason
-from groundhum.imaging.selection import SideReading, read_fundamental, with_systematic_errors
+from groundhum.imaging.selection import (
+    SideReading,
+    group_departures,
+    read_fundamental,
+    read_phase,
+    with_systematic_errors,
+)
 from groundhum.imaging.slowness_model import SlownessModel, fit_slowness
-from groundhum.imaging.usual_errors import excess_of_sides, largest_error, usual_distortion
+from groundhum.imaging.usual_errors import (
+    excess_of_sides,
+    fit_values,
+    largest_error,
+    usual_distortion,
+)
 from groundhum.interference.avoidance import sides_with_sources
 from groundhum.jobs.dispersion_picks import ftan_settings
 from groundhum.jobs.noise_directions import measure_noise
@@ -25,12 +36,14 @@ from groundhum.jobs.stack_sample import StackSample
 from groundhum.store.sources import Sources
 
 FREQUENCY_STEP = 0.05
-# The models are fitted at every so many of the curve's frequencies: about three to an octave.
-MODEL_STEP = 5
+# The models are fitted at every fifth of the curve's frequencies: about three to an octave.
+_NODES = slice(2, None, 5)
 # With fewer clean sides than this share of the pairs, all sides are used.
 FEWEST_CLEAN = 0.1
+# Each round finds the noise's directions better, without the picks that the last found spoilt.
+GROUP_ROUNDS = 4
 # Each round of the phase model settles the cycles of longer paths than the last.
-PHASE_ROUNDS = 4
+PHASE_ROUNDS = 6
 
 
 def survey_sample(
@@ -40,8 +53,7 @@ def survey_sample(
     survey = _Survey(sample, sides, sources, settings)
     model = ArrayModel(survey.plane, survey.overtone())
     curve, kept = MeanCurve(*np.empty((6, 0))), 0
-    # The first round finds the noise's directions, and the second leaves out what they spoil.
-    for _ in range(2):
+    for _ in range(GROUP_ROUNDS):
         readings = survey.read(model)
         model = replace(model, usual=usual_distortion([own.ridge for own in readings if own.ridge]))
         groups = survey.judge(
@@ -53,7 +65,7 @@ def survey_sample(
         curve = mean_group_curve(arrivals, survey.frequencies)
         if not curve.exists:
             return curve, ArrayModel(survey.plane)
-        model = replace(model, group=survey.slowness(groups, curve.group_m_s))
+        model = replace(model, group=survey.group_model(groups, curve))
         model = replace(
             model,
             noise=measure_noise(
@@ -73,7 +85,7 @@ def survey_sample(
         phases = survey.phases(readings, curve, model)
         if _hardly_differ(kept, kept := _count_fit(phases).sum()):
             break
-        model = replace(model, phase=survey.slowness(phases, curve.phase_m_s))
+        model = replace(model, phase=survey.phase_model(phases, readings, curve, model))
     usual = replace(usual, phase_excess=excess_of_sides(phases, cycles))
     # Continuity carries the pairs' cycles beyond where the mean branch alone was sure.
     sure = np.isfinite(curve.phase_m_s) & (curve.sure | (_count_fit(phases) > curve.picks / 2))
@@ -176,20 +188,31 @@ class _Survey:
     def phases(
         self, readings: list[SideReading], curve: MeanCurve, model: ArrayModel
     ) -> list[Picks]:
-        distances_m, neighbours = self._sample.distances_m, model.anomalies("phase", self.paths)
-        terms = np.full(len(distances_m), NEAR_FIELD[self._sample.component])
+        neighbours = {kind: model.anomalies(kind, self.paths) for kind in ("group", "phase")}
+        terms = np.full(len(self._sample.stacks), NEAR_FIELD[self._sample.component])
         picked = [
-            phase_velocities(own.group, own.ridge, distances_m, terms, curve, self.ftan, neighbours)
+            read_phase(own, self.paths, terms, curve, model, neighbours, self.ftan)
             for own in readings
         ]
         return self.judge(picked, "phase", readings, curve, model)
 
-    def slowness(self, picked: list[Picks], mean_m_s: np.ndarray) -> SlownessModel | None:
-        """Fitted to the better side of each pair, since its two sides are not two paths."""
-        anomalies = np.array([np.log(mean_m_s / picks.velocity_m_s) for picks in picked])
-        errors = np.array(
-            [np.where(p.reason == Reason.FIT, p.error_m_s / p.velocity_m_s, np.inf) for p in picked]
-        )
-        better, nodes = errors.argmin(axis=0)[None], slice(MODEL_STEP // 2, None, MODEL_STEP)
-        values = (np.take_along_axis(v, better, axis=0)[0, :, nodes] for v in (anomalies, errors))
-        return fit_slowness(self.paths.ends_m, self.frequencies[nodes], *values)
+    def group_model(self, groups: list[Picks], curve: MeanCurve) -> SlownessModel | None:
+        anomalies, errors, _ = self._better_sides(groups, curve.group_m_s)
+        return fit_slowness(self.paths.ends_m, self.frequencies[_NODES], anomalies, errors)
+
+    def phase_model(
+        self, phases: list[Picks], readings: list[SideReading], curve: MeanCurve, model: ArrayModel
+    ) -> SlownessModel | None:
+        anomalies, errors, better = self._better_sides(phases, curve.phase_m_s)
+        nodes, group = self.frequencies[_NODES], model.anomalies("group", self.paths)
+        each = [group_departures(own, self.paths, curve, group, nodes) for own in readings]
+        departures = np.choose(better, each)
+        return fit_slowness(self.paths.ends_m, nodes, anomalies, errors, model.group, departures)
+
+    @staticmethod
+    def _better_sides(sides: list[Picks], mean_m_s: np.ndarray) -> tuple[np.ndarray, ...]:
+        """The anomaly, error and number of each pair's better side: its two are not two paths."""
+        velocity, errors = (values[..., _NODES] for values in fit_values(sides))
+        better = np.nan_to_num(errors, nan=np.inf).argmin(axis=0)
+        anomalies = np.log(mean_m_s[_NODES] / np.choose(better, velocity))
+        return anomalies, np.choose(better, errors), better

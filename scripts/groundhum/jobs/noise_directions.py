@@ -8,6 +8,7 @@ from groundhum.imaging.array_model import ArrayModel, PairPaths
 from groundhum.imaging.ftan import Side, one_side
 from groundhum.imaging.mean_curve import MeanCurve
 from groundhum.imaging.uneven_noise import (
+    AZIMUTHS,
     DirectWaves,
     UnevenNoise,
     envelope_heights,
@@ -38,7 +39,8 @@ def measure_noise(
     if neighbours := model.anomalies("group", paths):
         anomaly, sigma = neighbours.at(frequencies)
     due_s = paths.distance_m[:, None] / curve.at("group_m_s", frequencies) * np.exp(anomaly)
-    window_s = due_s * np.exp(-sigma), due_s * np.exp(sigma)
+    # Noise from off the path comes early, so only later times are searched.
+    window_s = due_s, due_s * np.exp(sigma)
     wavelengths = due_s * frequencies / PHASE_OVER_GROUP
 
     parts = []
@@ -47,19 +49,22 @@ def measure_noise(
         heights, noise = envelope_heights(
             traces, sample.sampling_rate, frequencies, alpha, window_s
         )
+        heights[~traces.any(axis=1)] = np.nan
         for back_azimuth in paths.back_azimuths(side):
             columns = wavelengths, back_azimuth[:, None], scales * heights, scales * noise
             parts.append(np.array(np.broadcast_arrays(*columns))[:, clean])
     by_frequency = np.moveaxis(np.concatenate(parts, axis=1), 2, 0)
 
-    fits = {}
-    for frequency, columns_here in zip(frequencies, by_frequency, strict=True):
+    # Short waves resolve narrow lobes best, so each frequency starts from the power of the next up.
+    fits, power = {}, np.ones(len(AZIMUTHS))
+    for frequency, columns_here in zip(frequencies[::-1], by_frequency[::-1], strict=True):
         usable = np.isfinite(columns_here).all(axis=0) & (columns_here[0] >= FEWEST_WAVELENGTHS)
         if usable.sum() >= FEWEST_SIDES:
             waves = DirectWaves(*columns_here[:, usable])
-            fits[frequency] = noise_from_heights(waves, PHASE_OVER_GROUP, alpha)
+            fits[frequency] = noise_from_heights(waves, PHASE_OVER_GROUP, alpha, power)
+            power = fits[frequency][0]
     if not fits:
         return None
-    fitted = np.array(list(fits))
-    tables = map(np.array, zip(*fits.values(), strict=True))
+    fitted = np.array(sorted(fits))
+    tables = map(np.array, zip(*(fits[frequency] for frequency in fitted), strict=True))
     return UnevenNoise(fitted, PHASE_OVER_GROUP * curve.at("group_m_s", fitted), *tables)

@@ -48,4 +48,4 @@ def load_model(path: Path | str, component: str) -> ArrayModel:
             part: _PARTS[part](**{name: dataset[()] for name, dataset in group.items()})
             for part, group in file.get(component, {}).items()
         }
-    return ArrayModel(**{"plane": MapPlane(False)} | parts)
+    return ArrayModel(parts.pop("plane", MapPlane(False)), **parts)

@@ -46,9 +46,9 @@ def _noise_columns(noise: UnevenNoise | None, curve: MeanCurve) -> dict[str, Any
     if noise:
         known = np.isfinite(curve.group_m_s)
         apart = np.abs(np.log(curve.frequencies[known, None] / noise.frequencies))
-        power = noise.power[apart.argmin(axis=1)]
-        contrast[known] = power.max(axis=1) / power.min(axis=1)
-        azimuth[known] = AZIMUTHS[power.argmax(axis=1)]
+        power = np.where(noise.sampled, noise.power, np.nan)[apart.argmin(axis=1)]
+        contrast[known] = np.nanmax(power, axis=1) / np.nanmin(power, axis=1)
+        azimuth[known] = AZIMUTHS[np.nanargmax(power, axis=1)]
     return {"noise_contrast": contrast, "noise_back_azimuth_deg": azimuth}
 
 

@@ -27,7 +27,7 @@ TABLES = {
         "velocities are fit to use, or the group velocity on a component that has no other. The "
         "overtone's columns are NaN where none is seen; its amplitude is over the fundamental's. "
         "`noise_contrast` is the power from the strongest direction, `noise_back_azimuth_deg`, "
-        "over that from the weakest.",
+        "over that from the weakest, among those along which paths run.",
         text("component")
         | number("frequency_hz", "group_velocity_m_s", "phase_velocity_m_s", "scatter_percent")
         | flag("cycle_is_sure")
