@@ -129,7 +129,8 @@ class Beams:
             power = np.sum(trials.conj() * (self._matrix @ trials), axis=0).real
             power /= np.maximum(np.sum(np.abs(trials) ** 2, axis=0), 1e-9)
             over.append(power[0] >= power[1:].max())
-        return np.array(over, bool)
+        # Once a peak may be chance, so may every weaker one.
+        return np.logical_and.accumulate(np.array(over, bool))
 
     def usual_wavenumber(self, velocity_range: tuple[float, float]) -> float:
         """In rad/m: that of the ring of waves which suits the whole matrix best."""
