@@ -22,10 +22,10 @@ def main(job: Job) -> None:
         from groundhum.jobs.dated_checks import dated_checks  # brings scipy
 
         offsets, faults = dated_checks(survey, settings, corrections)
-    faults += standing_checks(survey, settings, corrections)
     if settings["on"]["lines"]:
         corrections.lines = find_lines(survey, settings)
         faults += line_faults(corrections.lines)
+    faults += standing_checks(survey, settings, corrections)
     save_corrections(job.output.corrections, corrections, survey.times, {"checks": settings})
     check_tables.write_faults(job.output.faults, faults, survey, settings)
     check_tables.write_clocks(

@@ -18,7 +18,7 @@ MOST_GAIN = 30.0
 ENVELOPE_PERIODS = 2
 # Noise seldom has more than this many times its median power, once smoothed as above.
 NOISE_CEILING = 3.0
-PAIRS_AT_ONCE = 512
+PAIRS_AT_ONCE = 64
 
 
 @dataclass(frozen=True)
@@ -55,12 +55,12 @@ def find_arrivals(stacks: NDArray[Any], rate: float, band: Sequence[float]) -> A
     period_s = 1 / np.average(frequencies, weights=power * gain**2 + 1e-300)
 
     traces, prominence = np.empty(stacks.shape, np.float32), np.empty(len(stacks))
-    signal_samples = np.empty(len(stacks))
+    signal_samples, stride = np.empty(len(stacks)), max(1, round(period_s * rate))
     for first in range(0, len(stacks), PAIRS_AT_ONCE):
         own = slice(first, first + PAIRS_AT_ONCE)
         filtered = irfft(rfft(scaled[own], length) * gain.astype("f4"), length)[:, :lags]
         envelope = local_power(filtered, ENVELOPE_PERIODS * period_s * rate)
-        over_noise = envelope / np.median(envelope, axis=1, keepdims=True)
+        over_noise = envelope / np.median(envelope[:, ::stride], axis=1, keepdims=True)
         signal_share = np.maximum(1 - NOISE_CEILING / over_noise, 0)
         weights = signal_share / np.sqrt(over_noise)
         traces[own], prominence[own] = filtered * weights, over_noise.max(axis=1)

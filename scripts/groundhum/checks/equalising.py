@@ -12,9 +12,10 @@ LEAST_POWER_SHARE = 1e-5
 def smoothed(values: NDArray[Any], samples: float) -> NDArray[np.float64]:
     """The running mean along the last axis, under a triangle about `samples` wide."""
     means, width = np.asarray(values, float), max(round(samples), 1) | 1
-    padding = [(0, 0)] * (means.ndim - 1) + [(width // 2 + 1, width // 2)]
+    ends = np.abs(np.arange(-(width // 2 + 1), means.shape[-1] + width // 2))
+    mirrored = np.abs(np.minimum(ends, 2 * (means.shape[-1] - 1) - ends)) % means.shape[-1]
     for _ in range(2):
-        total = np.cumsum(np.pad(means, padding, "reflect"), axis=-1)
+        total = np.cumsum(means.take(mirrored, axis=-1), axis=-1)
         means = (total[..., width:] - total[..., :-width]) / width
     return means
 

@@ -17,7 +17,7 @@ from groundhum.checks.lines import EQUALISING_SHARE, Line
 from groundhum.fourier import fast_length, irfft, rfft
 
 # The sinusoids lie this much closer than a trace resolves, so that they fit any frequency between.
-OVERSAMPLING = 4 / 3
+OVERSAMPLING = 1.5
 # Keeps the fit from swinging where it has no weight, as under the direct wave.
 DAMPING = 1e-4
 # The first weights hold the lines' own power, and the second only what those leave.
@@ -26,7 +26,8 @@ FITS = 2
 
 def subtract_lines(traces: NDArray[Any], rate: float, lines: Iterable[Line]) -> None:
     """Take the lines out of one pair's traces (spans, lags), in place. NaN spans stay so."""
-    bins_by_span, spans_by_bins = defaultdict(set[int]), defaultdict(list)
+    bins_by_span: dict[int, set[int]] = defaultdict(set)
+    spans_by_bins = defaultdict(list)
     for line in lines:
         length = fast_length(round(OVERSAMPLING * traces.shape[1]))
         low, high = int(line.low_hz * length / rate), math.ceil(line.high_hz * length / rate)

@@ -1,5 +1,7 @@
 """Sensors that were dead or reversed all along, by comparing paths of like length."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -20,6 +22,7 @@ VELOCITY_FACTOR = 1.35
 LEAST_LIKENESS = 0.4
 AGREEING_SHARE = 0.8
 FEWEST_PAIRS = 3
+BUSY_SHARE = 0.1
 
 
 def find_always_dead(prominence: Floats, a: Indices, b: Indices, distances_m: Floats) -> list[int]:
@@ -69,13 +72,17 @@ def find_always_reversed(
 
 def _folded_long_periods(arrivals: Arrivals) -> Floats:
     """Both sides added, with unit energy, and with each octave under the band's middle alike."""
-    lags = arrivals.traces.shape[1]
-    length = fast_length(lags * 5 // 4)
+    middle = arrivals.traces.shape[1] // 2
+    # Lags at which few paths have an arrival add only noise, and work.
+    usage = np.count_nonzero(arrivals.traces, axis=0)
+    reach = np.abs(np.flatnonzero(usage >= BUSY_SHARE * usage.max()) - middle).max()
+    reach = min(round(VELOCITY_FACTOR * reach) + 2, middle)
+    traces = arrivals.traces[:, middle - reach : middle + reach + 1]
+    length = fast_length(3 * reach)
     cycles = np.fft.rfftfreq(length, 1 / arrivals.sampling_rate) * arrivals.period_s
     gain = cosine_ramp(cycles, 1.2, 0.6) / np.sqrt(np.maximum(cycles, 0.05))
-    traces = irfft(rfft(arrivals.traces, length) * gain.astype("f4"), length)[:, :lags]
-    folded = traces[:, lags // 2 :] + traces[:, lags // 2 :: -1]
-    return _unit(folded * arrivals.traces.any(axis=1, keepdims=True))
+    traces = irfft(rfft(traces, length) * gain.astype("f4"), length)[:, : 2 * reach + 1]
+    return _unit(traces[:, reach:] + traces[:, reach::-1])
 
 
 def _like_paths(folded: Floats, a: Indices, b: Indices, distances_m: Floats) -> Floats:
@@ -104,5 +111,5 @@ def _stretched(traces: Floats, factors: Floats | float) -> Floats:
     return _unit(below + (places - left) * (above - below))
 
 
-def _unit(traces: Floats) -> Floats:
+def _unit(traces: NDArray[Any]) -> Floats:
     return np.asarray(traces / np.maximum(np.linalg.norm(traces, axis=1, keepdims=True), 1e-30))

@@ -7,7 +7,6 @@ from pathlib import Path
 
 import numpy as np
 
-from groundhum.geometry import MapPlane
 from groundhum.monitoring.clock_shifts import Shifts
 from groundhum.store.correlations import LagAxis, Rows
 from groundhum.store.hdf5 import Stations
@@ -33,15 +32,6 @@ class ArraySurvey:
             if survey.lags == self.lags and _component(survey) in (self.component, "")
         ]
         self._gather_pairs([survey for _, survey in self.parts])
-
-    @property
-    def xy(self) -> np.ndarray:
-        """The stations on a plane, in m, or NaN where a position is unknown."""
-        positions = self.stations.positions
-        placed = np.isfinite(positions).all(axis=1)
-        if not placed.any():
-            return positions
-        return MapPlane.around(positions[placed], self.stations.geographic).to_xy(positions)
 
     def station_numbers(self, survey: Survey) -> np.ndarray:
         return np.array([self.numbers[name] for name in survey.rows.stations.names], np.int64)

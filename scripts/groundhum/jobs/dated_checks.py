@@ -10,10 +10,12 @@ from groundhum.checks.blame import lasting
 from groundhum.checks.clock_course import clock_course
 from groundhum.checks.corrections import Corrections
 from groundhum.checks.faults import Action, Fault, Kind
-from groundhum.checks.pair_network import Flags, PairNetwork
+from groundhum.checks.pair_network import Flags, Floats, PairNetwork
+from groundhum.geometry import MapPlane
 from groundhum.jobs.array_survey import ArraySurvey
 from groundhum.monitoring import clock_offsets, clock_shifts
 from groundhum.monitoring.station_changes import StationChanges, find_changes
+from groundhum.store.hdf5 import Stations
 from groundhum.timeline import true_runs
 
 
@@ -23,7 +25,7 @@ def dated_checks(
     """Add the corrections of the checks that are on. Returns the clocks, and what was found."""
     network = PairNetwork(len(survey.stations), survey.rows.a, survey.rows.b)
     shifts, on, found = survey.shifts, settings["on"], list[Fault]()
-    changes = find_changes(network, shifts, settings["tolerance"], survey.xy)
+    changes = find_changes(network, shifts, settings["tolerance"], _on_a_plane(survey.stations))
     no_shift = network.touching(changes.swapped) & (shifts.reason == 0)
     shifts.shift_s[no_shift] = shifts.error_s[no_shift] = np.nan
     shifts.reason[no_shift] = clock_shifts.SENSOR_CHANGED
@@ -41,6 +43,15 @@ def dated_checks(
         doubt = changes.either_swapped, faults.EITHER_SWAPPED
         found += _runs(changes.swapped, Kind.SWAPPED, Action.LEFT_OUT, *doubt)
     return changes.offsets, found
+
+
+def _on_a_plane(stations: Stations) -> Floats:
+    """East and north in m, or NaN where a position is unknown."""
+    placed = np.isfinite(stations.positions).all(axis=1)
+    if not placed.any():
+        return stations.positions
+    plane = MapPlane.around(stations.positions[placed], stations.geographic)
+    return plane.to_xy(stations.positions)
 
 
 def _correct_clocks(

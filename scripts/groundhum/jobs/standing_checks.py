@@ -1,5 +1,6 @@
 """What was wrong at the stations all along, from the total stacks of neighbouring pairs."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
 
@@ -8,6 +9,8 @@ import numpy as np
 from groundhum.checks.arrivals import find_arrivals
 from groundhum.checks.corrections import Corrections, advanced
 from groundhum.checks.faults import Action, Fault, Kind
+from groundhum.checks.line_removal import subtract_lines
+from groundhum.checks.lines import Line
 from groundhum.checks.standing import find_always_dead, find_always_reversed
 from groundhum.checks.symmetry import find_standing_offsets
 from groundhum.jobs.array_survey import ArraySurvey
@@ -28,7 +31,9 @@ def standing_checks(
     if usable.sum() < FEWEST_PAIRS:
         return found
     rows, rate = survey.rows[usable], survey.lags.sampling_rate
-    arrivals = find_arrivals(survey.stacks[usable], rate, settings["signal_band"])
+    arrivals = find_arrivals(
+        _without_lines(survey, corrections)[usable], rate, settings["signal_band"]
+    )
     dead = find_always_dead(arrivals.prominence, rows.a, rows.b, rows.distance_m)
     for station in dead if on["sensors"] else []:
         corrections.left_out[station] = True
@@ -56,3 +61,14 @@ def standing_checks(
             corrections.reversed[station] ^= True
             found.append(Fault(station, Kind.POLARITY, 0, spans, Action.CORRECTED, True))
     return found
+
+
+def _without_lines(survey: ArraySurvey, corrections: Corrections) -> np.ndarray:
+    """The stacks. Where no spans were compared, they still hold lines that bury the arrivals."""
+    lines: dict[int, list[Line]] = defaultdict(list)
+    for line in corrections.lines:
+        if len(survey.times) == 1 and not line.alone:
+            lines[line.station].append(line)
+    for stack, a, b in zip(survey.stacks, survey.rows.a, survey.rows.b, strict=True):
+        subtract_lines(stack[None], survey.lags.sampling_rate, lines[a] + lines[b])
+    return survey.stacks

@@ -67,25 +67,32 @@ class TileSurvey:
         for first in with_progress(range(0, len(self._chosen), step), "parts"):
             windows = all_windows[first : first + step]
             correlations = tile.scattered(self._chosen[first : first + step])
-            if not self._settings["period_s"]:
-                correlations = stack(correlations, windows)[:, None]
-                windows = windows.sum(axis=1, keepdims=True)
-            for number, (traces, own) in enumerate(zip(correlations, windows, strict=True), first):
-                self._measure_row(number, traces, own)
+            totals = stack(correlations, windows)
+            self.survey.stacks[first : first + step] = np.nan_to_num(totals)
+            for row, power in enumerate(self._lines.power(totals), first):
+                self._add_power(row, slice(-1, None), power, 1)
+            if len(self.survey.times) > 1:
+                for row, own in enumerate(zip(correlations, windows, strict=True), first):
+                    self._measure_spans(row, *own)
+            else:
+                present = windows.any(axis=1, keepdims=True)
+                self.survey.shifts.reason[first : first + step] = Shifts.none(present, 0).reason
 
-    def _measure_row(self, row: int, traces: NDArray[np.float32], windows: NDArray[Any]) -> None:
-        survey, rate = self.survey, self.survey.lags.sampling_rate
-        a, b, present = survey.rows.a[row], survey.rows.b[row], windows > 0
-        total = stack(traces[None], windows[None])
-        power = self._lines.power(np.concatenate([traces, total]) if len(traces) > 1 else total)
-        counts = np.append(present, True) * (0.5 if a == b else 1)
-        for station in {a, b}:
-            self.line_power[station] += power
-            survey.line_pairs[station] += counts
-        if a == b:
+    def _add_power(self, row: int, spans: slice, power: NDArray[Any], present: Any) -> None:
+        """An autocorrelation, whose sides are copies, counts as half a pair."""
+        ends = {self.survey.rows.a[row], self.survey.rows.b[row]}
+        for station in ends:
+            self.line_power[station, spans] += power
+            self.survey.line_pairs[station, spans] += present * len(ends) / 2
+
+    def _measure_spans(self, row: int, traces: NDArray[np.float32], windows: NDArray[Any]) -> None:
+        survey, rate, present = self.survey, self.survey.lags.sampling_rate, windows > 0
+        power = self._lines.power(traces)
+        self._add_power(row, slice(-1), power, present)
+        if survey.rows.a[row] == survey.rows.b[row]:
             return
         # The array's lines are not known yet. Those that one pair shows are enough here.
-        subtract_lines(traces, rate, self._lines.find(0, power[: len(traces)], counts[:-1]))
+        subtract_lines(traces, rate, self._lines.find(0, power, 1.0 * present))
         found = measure_shifts(traces, self._in_reference, self._band)
         for field in fields(Shifts):
             getattr(survey.shifts, field.name)[row] = getattr(found, field.name)

@@ -1,6 +1,7 @@
 """Fitting the stations' offsets to the shifts of their pairs in one span."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -34,7 +35,7 @@ class Pairs:
     def misfit(self, offsets: Floats) -> Floats:
         return self.shift - (offsets[self.b] - offsets[self.a])
 
-    def by_station(self, values: Floats | None = None, sign_at_a: int = 1) -> Floats:
+    def by_station(self, values: NDArray[Any] | None = None, sign_at_a: int = 1) -> Floats:
         at_a, at_b = (np.bincount(end, values, self.stations) for end in (self.a, self.b))
         return np.asarray(at_b + sign_at_a * at_a, float)
 

@@ -42,7 +42,7 @@ def find_changes(
     A pair that began late has a reference of its own. That serves only if the station which was
     there before it is known to have been sound at the time. `shifts` loses the other pairs.
     """
-    late = shifts.own_reference.any(axis=1, keepdims=True)
+    late = np.asarray(shifts.own_reference.any(axis=1, keepdims=True))
     if late.any() and not late.all():
         unchecked = Shifts.none(shifts.reason != NO_WINDOWS, shifts.period_s)
         early = StationChanges(network, unchecked.where(late, shifts), tolerance_s, xy)
@@ -68,7 +68,7 @@ class StationChanges:
         # A pair that holds signal and yet gives no shift speaks against any simple explanation.
         self._dissenting = ~self._measured & (shifts.repeats >= SIGNAL_SIGMAS)
         self._unlike = ~shifts.intact & (shifts.likeness < ALIKE)
-        self._holding = shifts.intact * np.where(shifts.rigid, 1, 0.5)
+        self._holding: Floats = shifts.intact * np.where(shifts.rigid, 1, 0.5)
         periods_s = network.means(shifts.period_s[:, :1])[:, 0]
         self.period_s = np.nan_to_num(periods_s, nan=shifts.period_s.mean())
 

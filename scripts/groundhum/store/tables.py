@@ -23,6 +23,8 @@ from groundhum.version import __version__
 pa.set_io_thread_count(1)
 
 ROWS_AT_ONCE = 2**18
+# Spelling out so few texts is quicker than loading the part of Arrow that would look them up.
+FEW_ROWS = 1000
 
 _TYPES = {
     "text": pa.string(),
@@ -140,6 +142,8 @@ def _to_arrow(columns: Mapping[str, Any], schema: pa.Schema) -> pa.Table:
         flat = np.broadcast_to(array, shape).ravel()
         if texts is None:
             arrays.append(from_values(flat, field.type))
+        elif len(flat) < FEW_ROWS:
+            arrays.append(from_texts([texts[code] for code in flat.tolist()]))
         else:
             arrays.append(from_texts(texts).take(from_values(flat, pa.int64())))
     return pa.Table.from_arrays(arrays, schema=schema)

@@ -171,10 +171,8 @@ def _station_jobs(work: Workload) -> Iterator[PlannedJob]:
             )
         if f"{group}-auto" in plan.tiles:
             kept = 4 * work.lags * work.kept_times(cell.days) * work.rows(f"{group}-auto")
-            memory = 36 * day + 1.2 * kept
-            yield PlannedJob(
-                "autocorrelate_group", cell.wildcards, samples * 1.5e-8, memory, kept, 2
-            )
+            memory = 72 * day + 1.2 * kept
+            yield PlannedJob("autocorrelate_group", cell.wildcards, samples * 6e-8, memory, kept, 2)
 
 
 def _tile_jobs(work: Workload, name: str) -> Iterator[PlannedJob]:
