@@ -15,6 +15,7 @@ from groundhum.store.tables import create_table
 
 NO_WINDOWS = "there is no window without a gap in this season"
 OUT_OF_BAND = "the PSD is not known at this period: see preprocess.band"
+ON_EDGE = "the PSD is highest at an end of the band, so its peak may lie outside"
 
 
 def main(job: Job) -> None:
@@ -37,13 +38,15 @@ def main(job: Job) -> None:
             reasons = [missing if np.isnan(level) else "" for level in levels]
             add_levels(**keys, period_s=periods, level_db=levels, units=units, reason=reasons)
             period, on_edge = dominant_period(band, frequencies, median)
+            # The band that applies ends where the PSD does.
+            applied = band if np.isnan(period) else np.clip(band, *frequencies[known][[0, -1]])
             add_dominant(
                 **keys,
-                band_min_hz=band[0],
-                band_max_hz=band[1],
+                band_min_hz=applied[0],
+                band_max_hz=applied[1],
                 period_s=period,
                 on_edge=on_edge,
-                reason=missing if np.isnan(period) else "",
+                reason=missing if np.isnan(period) else ON_EDGE if on_edge else "",
             )
 
 
@@ -69,6 +72,7 @@ def _curves(frequencies: Floats, spread: Floats, units: str) -> dict[str, Any]:
         "low_model_db": low,
         "high_model_db": high,
         "units": units,
+        "reason": "",
     }
 
 

@@ -39,7 +39,7 @@ def test_nothing_is_read_beyond_the_known_band():
     assert np.isnan(dominant_period((1, 2), frequencies, spectrum)[0])
 
 
-def summarized(path, units):
+def summarized(path, units, band=(0.1, 1)):
     """The peak moves from 4 s to 2 s on the second day. XX.B is 60 dB down, and XX.C is silent."""
     folder = Folder(path)
     days = np.repeat([[-130.0, -120, -135, -140], [-130, -128, -110, -140]], 24, axis=0)
@@ -52,7 +52,7 @@ def summarized(path, units):
     }
     folder.tables |= {name: {0: f"{name}.parquet"} for name in tables.values()}
     seasons = {"calm": [START, START + DAY], "rough": [START + DAY, START + 2 * DAY]}
-    settings = {"periods": [2, 4], "dominant_band": [0.1, 1], "seasons": seasons}
+    settings = {"periods": [2, 4], "dominant_band": band, "seasons": seasons}
     summarize_psd.main(
         SimpleNamespace(
             input=SimpleNamespace(psd=list(path.glob("psd/*/*.h5"))),
@@ -82,6 +82,16 @@ def test_seasons_are_summarized_apart_and_named_stations_are_drawn(tmp_path):
     (low,) = (finding for finding in section.findings if "low noise model" in finding.text)
     assert "1 station: XX.B" in low.text and low.severity == Severity.CAUTION
     assert section.findings[-1].text.endswith("without a gap: XX.C.")
+
+
+def test_a_peak_on_the_edge_is_not_selected_or_quoted(tmp_path):
+    results = summarized(tmp_path, "dB re 1 (m/s)^2/Hz", band=(0.2, 3))
+    rows = results.table("dominant_period", station="XX.A")
+    assert rows.selected.tolist() == [False, True] and rows.on_edge.tolist() == [True, False]
+    # The PSD ends at 1 Hz, and so does the band that applies.
+    assert set(rows.band_max_hz) == {1}
+    (text,) = (f.text for f in psd.build(results, {}).findings if "dominant period" in f.text)
+    assert " to 1 Hz" in text and "s in rough." in text and "calm" not in text
 
 
 def test_counts_are_not_compared_with_the_models(tmp_path):

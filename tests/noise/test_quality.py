@@ -89,6 +89,13 @@ def test_too_few_days_say_so(tmp_path, days, why):
     assert why in quality.build(modelled(tmp_path, "wind", days), {}).unavailable
 
 
+def test_a_day_is_selected_even_if_the_days_are_too_few_for_a_model(tmp_path):
+    results = modelled(tmp_path, "wind", 10)
+    days = results.table("quality", station="array")
+    assert days.selected.equals(days.quality.notna()) and days.selected.sum() == 9
+    assert not results.table("quality_models").selected.any()
+
+
 def test_drivers_are_averaged_by_day_and_station(tmp_path):
     (path := tmp_path / "drivers.csv").write_text(
         "Buoy 7\n\nDate;Time;Station;Wind (m/s);Ветер;Note\n"

@@ -26,6 +26,8 @@ LEAST_SHARE, LEAST_SURPRISE = 0.35, 16.0
 FEWEST_PAIRS = 8
 # A peak is clear at this share of its envelope's highest, and at this many times the noise.
 CLEAR_SHARE, CLEAR_SNR = 0.12, 2.0
+# A pair has room for a source if this share of the lags between its direct waves can vote.
+ROOMY_SHARE = 1 / 3
 # This many pairs vote at every node, and all pairs at this many of the best nodes.
 SCREENING_PAIRS, SHORTLIST = 48, 200
 # What lies within this many rooms of a source's arrival at the median pair is its side lobe,
@@ -87,13 +89,18 @@ class Search:
     def sensitivity(self, velocity_m_s: float) -> tuple[int, float]:
         """The pairs with room for a source's arrival at this velocity, and the weakest source.
 
-        That is the height, over the highest arrival's, at which a peak is clear in half of them.
+        That is the height, over the highest arrival's, at which a peak is clear in half of them:
+        of the noise, and of whatever else lies between the direct waves.
         """
-        has_room = self._open(1 / velocity_m_s, taken=False).any(axis=1)
+        envelopes, usable = self._envelopes, self._open(1 / velocity_m_s, taken=False)
+        # A source's lag can be anywhere between the direct waves, so much of that must be open.
+        open_s = usable.sum(axis=1) * envelopes.step_s
+        has_room = open_s > ROOMY_SHARE * 2 * self._distances_m / velocity_m_s
         if has_room.sum() < FEWEST_PAIRS:
             return int(has_room.sum()), np.nan
-        clear = np.maximum(CLEAR_SHARE, CLEAR_SNR * self._envelopes.noise[has_room])
-        return int(has_room.sum()), float(np.median(clear))
+        between = np.nanmedian(np.where(usable, envelopes.values, np.nan)[has_room], axis=1)
+        level = np.maximum(envelopes.noise[has_room, 0], between)
+        return int(has_room.sum()), float(np.median(np.maximum(CLEAR_SHARE, CLEAR_SNR * level)))
 
     def _trials(self, velocity_range: tuple[float, float]) -> list[float]:
         """Slownesses that move the usual pair's arrival by under half a pulse each."""

@@ -29,7 +29,7 @@ HEARD_SNR = 2.5
 # A source under this share of the direct wave may be no more than the direct wave's own skirt.
 FAINTEST_RATIO = 0.03
 # The least error of a ratio, as a share of it: arrivals of unequal paths are unequally dispersed.
-RATIO_ERROR = 0.05
+RATIO_ERROR = 0.08
 # An arrival's length is read where its envelope has fallen to this share, within this many pulses.
 SKIRT, LONGEST_PULSES = 0.3, 12
 

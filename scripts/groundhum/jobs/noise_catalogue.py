@@ -16,7 +16,6 @@ from groundhum.store.noise import StationSeries
 
 Row = dict[str, Any]
 NO_COEFFICIENT = "there is no half hour without a gap that has a day of data behind it"
-NO_LEVEL_BEFORE = "there are under six hours of data in the ten days before"
 TOO_BRIEF = "it is shorter than stationarity.shortest_event, as an earthquake or a glitch is"
 
 
@@ -61,13 +60,12 @@ class Catalogue:
         for record in self._records() if self._large else ():
             means = np.array([_mean(record.coefficients[steps]) for steps in self._large.values()])
             changes = [level_change(record.levels, steps) for steps in self._large.values()]
-            reasons = np.select([np.isnan(means), np.isnan(changes)], [1, 2])
             yield {
                 "event": list(self._large),
                 "station": record.name,
                 "stationarity": means,
                 "level_change_db": changes,
-                "reason": [("", NO_COEFFICIENT, NO_LEVEL_BEFORE)[code] for code in reasons],
+                "reason": [NO_COEFFICIENT if np.isnan(mean) else "" for mean in means],
             }
 
     def _records(self) -> Iterator[StationRecord]:
@@ -128,7 +126,7 @@ class Catalogue:
             "kind": kind_of(change_db, self._settings["level_rise_db"]),
             "lowest_stationarity": lowest,
             "level_change_db": change_db,
-            "reason": NO_LEVEL_BEFORE if math.isnan(change_db) else "",
+            "reason": "",
         }
 
 

@@ -44,14 +44,14 @@ def model_columns(
         "predicted_quality": predicted,
         "role": list(roles),
         "pairs": series.pairs,
-        "reason": [("" if training else TOO_FEW_DAYS) if day else NO_QUALITY for day in known],
+        "reason": ["" if day else NO_QUALITY for day in known],
     }
     model = {
         **scores,
         "training_days": training,
         "validation_days": days - training if training else 0,
         "beats_mean": beats_mean,
-        "reason": verdict,
+        "reason": "" if training else TOO_FEW_DAYS,
     }
     used = np.isfinite(shares)
     ranked = {

@@ -69,7 +69,9 @@ def _table(events: pd.DataFrame) -> Table:
             f"{event.stations:,}",
             event.station,
             f"{event.lowest_stationarity:.2f}",
-            f"{event.level_change_db:+.1f}" if not event.reason else wording.UNKNOWN,
+            f"{event.level_change_db:+.1f}"
+            if np.isfinite(event.level_change_db)
+            else wording.UNKNOWN,
         ]
         for event in events[:MOST_ROWS].itertuples()
     ]

@@ -15,7 +15,7 @@ MOST_SEASONS = 12
 TRIMMED_PERCENT = 1
 # A station is outside the noise models if its median is this far out, over this share of the band.
 OUTSIDE_DB, OUTSIDE_SHARE = 3, 0.25
-NO_VALUE = " A cross is a station with no value."
+NO_VALUE = " A cross is a station with no selected value."
 
 
 class StationMaps:
@@ -38,7 +38,10 @@ def add_levels(section: Section, results: Results, component: str) -> None:
     levels = results.table("noise_levels", component=component)
     dominant = results.table("dominant_period", component=component)
     units, maps = levels.units.iloc[0].replace("^2", "²"), StationMaps(results)
-    band = wording.band(dominant.band_min_hz.iloc[0], dominant.band_max_hz.iloc[0])
+    measured = dominant.dropna(subset="period_s") if dominant.period_s.notna().any() else dominant
+    band = wording.band(measured.band_min_hz.min(), measured.band_max_hz.max())
+    # Results of format 1 have the rows on the edge selected.
+    dominant = dominant.assign(period_s=dominant.period_s.where(~dominant.on_edge))
     seasons, rows = list(levels.season.unique()), []
     for number, season in enumerate(seasons[:MOST_SEASONS], 1):
         peaks, panels = dominant[dominant.season == season], []
@@ -102,23 +105,26 @@ def _in_season(season: str, seasons: list[str]) -> str:
 
 
 def _dominant_finding(dominant: pd.DataFrame, band: str, seasons: list[str]) -> list[Finding]:
-    known = dominant.dropna(subset="period_s")
-    if known.empty:
-        return []
-    medians = known.groupby("season", sort=False).period_s.median()
+    """`period_s` is NaN in the rows that are not selected."""
+    medians = dominant.groupby("season", sort=False).period_s.median().dropna()
     periods = [f"{wording.number(p, 2)} s{_in_season(s, seasons)}" for s, p in medians.items()]
-    text = f"From {band}, the median station's dominant period is {wording.listing(periods)}."
-    if edges := known.station[known.on_edge].nunique():
-        text += (
-            f" At {wording.count(edges, 'station')} it is on the edge of psd.dominant_band, so the "
-            "peak may lie outside."
+    sentences = []
+    if periods:
+        sentences.append(
+            f"From {band}, the median station's dominant period is {wording.listing(periods)}."
         )
-    return [Finding(text, "season-levels")]
+    if edges := dominant.station[dominant.on_edge].nunique():
+        sentences.append(
+            f"At {wording.count(edges, 'station')} the noise from {band} is highest at an end of "
+            "that band, which gives no dominant period. Widen psd.dominant_band."
+        )
+    return [Finding(" ".join(sentences), "season-levels")] if sentences else []
 
 
 def _against_models(results: Results, component: str) -> list[Finding]:
     columns = ["station", "p50_db", "low_model_db", "high_model_db"]
-    curves = results.table("psd_distribution", columns, component=component).dropna()
+    curves = results.table("psd_distribution", columns, component=component, selected=True)
+    curves = curves.dropna()
     if curves.empty:
         return []
     under = _often_outside(curves.low_model_db - curves.p50_db, curves.station)

@@ -25,7 +25,7 @@ USUAL_BAND, USUAL_PERIODS = (0.1, 0.5), (2.0, 7.0)
 
 class Psd(Product):
     name = "psd"
-    stages: ClassVar = {"psd": 1, "levels": 1}
+    stages: ClassVar = {"psd": 1, "levels": 2}
     by_default = True
 
     def named_frequencies(self, config: Config) -> Sequence[float]:

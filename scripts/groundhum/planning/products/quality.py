@@ -23,7 +23,7 @@ FEWEST_PERIODS = 3
 
 class Quality(Product):
     name = "quality"
-    stages: ClassVar = {"daily_quality": 1, "quality": 1}
+    stages: ClassVar = {"daily_quality": 1, "quality": 2}
     needs = ("psd", "stationarity", "stacks")
     needs_kept_correlations = True
 

@@ -30,7 +30,8 @@ def build(results: Results, truth: Truth) -> Section:
         return section
     own = drivers[drivers.station == ARRAY]
     ranked = own[own["rank"] > 0].sort_values("rank")
-    section.findings.append(_verdict(model, ranked, own[own["rank"] == 0]))
+    band = wording.band(*results.settings["quality"]["band"])
+    section.findings.append(_verdict(model, ranked, own[own["rank"] == 0], band))
     if len(ranked):
         section.pictures.append(_shares(ranked[:MOST_ROWS], len(ranked), model.beats_mean))
     stations = models[(models.station != ARRAY) & (models.training_days > 0)]
@@ -41,9 +42,10 @@ def build(results: Results, truth: Truth) -> Section:
     return section
 
 
-def _verdict(model: Any, ranked: pd.DataFrame, unused: pd.DataFrame) -> Finding:
+def _verdict(model: Any, ranked: pd.DataFrame, unused: pd.DataFrame, band: str) -> Finding:
     errors = (
-        f"On the last {model.validation_days} days, which it was not trained on, its rms error is "
+        f"On the last {model.validation_days} days, which it was not trained on, its rms error at "
+        f"{band} is "
         f"{wording.number(model.rms_error, 2)}, and the mean's is "
         f"{wording.number(model.rms_error_of_mean, 2)}."
     )

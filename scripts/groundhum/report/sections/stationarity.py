@@ -40,7 +40,7 @@ def build(results: Results, truth: Truth) -> Section:
         f"data, or less than a day behind it.{note}"
     )
     picture = Picture("stationarity", "Stationarity of the noise", figure, caption)
-    section = Section(TITLE, [_finding(times, values, median, limits, note)], [picture])
+    section = Section(TITLE, [_finding(times, values, median, limits, band, note)], [picture])
     if "noise_events" in results.tables:
         add_unsteady_time(section, results)
         add_events(section, results)
@@ -48,11 +48,14 @@ def build(results: Results, truth: Truth) -> Section:
 
 
 def _finding(
-    times: Floats, values: Floats, median: Floats, limits: tuple[float, float], note: str
+    times: Floats, values: Floats, median: Floats, limits: tuple[float, float], band: str, note: str
 ) -> Finding:
     threshold, dip = limits
     unsteady = (values < threshold).sum() / np.isfinite(values).sum()
-    text = f"Stationarity is under {threshold} for {wording.percent(unsteady)} of the time. "
+    text = (
+        f"Stationarity is under {threshold} for {wording.percent(unsteady)} of the time, in the "
+        f"band from {band}. "
+    )
     dips = times[median < dip]
     events = np.split(dips, np.flatnonzero(np.diff(dips) > EVENTS_APART_S) + 1) if len(dips) else []
     if events:
