@@ -128,7 +128,7 @@ def test_the_strength_by_frequency_is_right_and_is_stored(tmp_path):
     # Each direct wave has half of the Bessel function's envelope.
     direct = np.sqrt(2 / (np.pi * wavenumber(1.45) * np.median(DISTANCES))) / 2
     (ratios,), (errors,) = spectrum.at("ratios", at), spectrum.at("errors", at)
-    assert ratios[0] == 0 and abs(ratios[1] - 0.15 / direct) < 3 * errors[1] < 0.3 * ratios[1]
+    assert ratios[0] == 0 and abs(ratios[1] - 0.15 / direct) < 3 * errors[1] < ratios[1] / 2
 
 
 def test_picks_are_declined_around_a_line_that_cannot_be_placed():

@@ -51,7 +51,7 @@ def source_spectra(curves: Sequence[RatioCurve], harmless: float) -> Figure:
     axes.axhline(harmless, color=style.INK, ls=":", lw=1, label="harmless below")
     axes.set_yscale("symlog", linthresh=harmless, linscale=0.4)
     axes.yaxis.set_major_formatter("{x:g}")
-    highest = max(np.nanmax(curve.ratios) for curve in curves)
+    highest = max(float(np.nanmax(curve.ratios)) for curve in curves)
     axes.set(ylim=(-harmless / 10, 2 * max(highest, 1)), ylabel="Source over direct wave")
     style.frequency_axis(axes.xaxis, (curves[0].frequencies[0], curves[0].frequencies[-1]))
     style.legend_above(axes)

@@ -108,8 +108,8 @@ class Sources:
                 arrays = {name: file[f"spectrum/{name}"][()] for name in _SPECTRUM_UNITS}
                 spectrum = SourceSpectrum(**arrays, model=_model_of(file["spectrum/model"]))
             unplaced = [Hump(*row) for row in file.get("unplaced", ())]
-            described = models, _medium_of(file), spectrum, unplaced
-            return cls(names, file["position"][()], *facts, *described)
+            positions, medium = file["position"][()], _medium_of(file)
+            return cls(names, positions, *facts, models, medium, spectrum, unplaced)
 
 
 def load_if_any(paths: list[str]) -> Sources | None:

@@ -33,7 +33,8 @@ TABLES = {
     "noise_dips": Table(
         "Each station's dips in stationarity. `kind` is level (it rises over that of the ten days "
         "before), shape (it does not), unknown (those days hold under six hours of data), or brief "
-        "(too short for a microseismic event, and not selected). `event` is its number in `noise_events`, or 0 for a brief one.",
+        "(too short for a microseismic event, and not selected). `event` is its number in "
+        "`noise_events`, or 0 for a brief one.",
         text("station")
         | _SPAN
         | text("kind")
