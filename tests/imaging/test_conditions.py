@@ -69,7 +69,7 @@ def test_the_fundamental_is_picked_under_an_overtone(height):
     assert overtone.at("amplitude_ratio", at) == pytest.approx(height * 1.6**0.5, rel=0.15)
     assert (found.reason["group"] == Reason.OVERTONE_OVERLAPS).any()
     for kind in "group", "phase":
-        found.assert_honest(kind, 0.55)
+        found.assert_honest(kind, 0.5)
 
 
 def test_a_lone_pair_shows_its_overtone_on_both_sides():

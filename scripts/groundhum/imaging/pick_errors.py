@@ -17,8 +17,8 @@ from groundhum.imaging.mean_curve import MeanCurve
 NEIGHBOURING_FILTERS = 1.5
 # For arrivals that overlap, d is about 1.5 s. The shifts are then these times the distortion.
 TIME_PER_DISTORTION, PHASE_PER_DISTORTION = 0.6, 0.4
-# Beyond this the envelope is flat or split, and the first-order theory overstates the shift.
-LARGEST_DISTORTION = 1.5
+# Outside these ratios of its squared duration to the usual one, a pulse is only known to be spoilt.
+DURATION_RATIOS = (0.4, 3.0)
 # A curved spectrum that all stacks share, as at the band's edge, only narrows the filter. This
 # part of its distortion counts.
 SHARED_PART = 0.15
@@ -38,12 +38,10 @@ def distortion_shifts(
     """
     peaks, filters = ridge.peaks, np.arange(len(ridge.centres_hz))
     near = np.exp(-0.5 * ((filters[:, None] - filters) / NEIGHBOURING_FILTERS) ** 2)
-    squares = np.minimum(
-        ((peaks.distortion - usual) / (1 + np.abs(usual))) ** 2, LARGEST_DISTORTION**2
-    )
-    excess = (
-        squares + (SHARED_PART * usual) ** 2 - DISTORTION_OF_NOISE / np.maximum(peaks.snr, 1) ** 2
-    )
+    # The first-order theory overstates the shift of a flat or split envelope. A logarithm does not.
+    own = np.log(np.clip((1 + peaks.distortion) / np.maximum(1 + usual, 0.1), *DURATION_RATIOS))
+    of_noise = DISTORTION_OF_NOISE / np.maximum(peaks.snr, 1) ** 2
+    excess = own**2 + (SHARED_PART * usual) ** 2 - of_noise
     weights = np.where(ridge.clear, 1, 1e-3)
     mean_square = (excess * weights) @ near / (weights @ near)
     distortion = np.sqrt(np.maximum(ridge.between.interpolate(mean_square), 0))

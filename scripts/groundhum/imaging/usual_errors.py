@@ -20,7 +20,7 @@ FEWEST_DIFFERENCES, LEAST_TWO_SIDED = 30, 0.15
 MOST_FAR_OFF, FAR_OFF, LARGEST_ERRORS = 0.006, 0.05, (0.025, 0.035)
 # In rough ground no group velocity is that good, and the better ones are still worth a map. The
 # limit is then this many times the median systematic error, up to this.
-TIMES_SYSTEMATIC, LARGEST_IN_ROUGH_GROUND = 2.0, 0.1
+TIMES_SYSTEMATIC, LARGEST_IN_ROUGH_GROUND = 3.0, 0.15
 
 
 @dataclass(frozen=True)

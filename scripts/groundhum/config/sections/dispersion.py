@@ -53,7 +53,7 @@ class Dispersion(Section):
     max_error: Positive | None = key(
         None,
         "Nor is one whose error is over this share of its velocity. Without it, the limit follows "
-        "the array's own errors: 0.025 to 0.035, and up to 0.1 in rough ground.",
+        "the array's own errors: 0.025 to 0.035, and up to 0.15 in rough ground.",
     )
     expected_window: Positive = key(
         0.3, "With isolated sources, picks are within a factor of 1 + this of the mean curve."
