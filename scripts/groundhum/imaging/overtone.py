@@ -24,6 +24,8 @@ LEAST_SNR = 3.5
 # Of the sides long enough to tell, this many and this share must hold both arrivals, among the
 # nearer and the farther alike, in this many filters running.
 FEWEST_SIDES, LEAST_SHARE, FEWEST_FILTERS = 6, 0.4, 4
+# From one filter to the next, two modes' ratio of times changes by less than this (ln).
+LARGEST_STEP = 0.025
 # Coda and multipathing give second peaks at all ratios. An overtone accounts for most of them.
 LEAST_OF_SECOND_PEAKS = 0.6
 # Paths of one length, from a far master, may all share a chance arrival. The longer of those that
@@ -90,7 +92,8 @@ def find_overtone(
         ]
     )
     seen = np.zeros(len(centres_hz), bool)
-    for first, stop in true_runs(np.isfinite(found[:, 0])):
+    smooth = np.abs(np.diff(np.log(found[:, 1]))) < LARGEST_STEP
+    for first, stop in true_runs(smooth) + np.array([0, 1]):
         ratios, ranges = found[first:stop, 1], found[first:stop, 3]
         if len(distances_m) < FEWEST_SIDES:
             # A pair or two have no range of distances. They must agree for longer.

@@ -19,8 +19,8 @@ FEWEST_DIFFERENCES, LEAST_TWO_SIDED = 30, 0.15
 # to be this far off, but within these limits.
 MOST_FAR_OFF, FAR_OFF, LARGEST_ERRORS = 0.006, 0.05, (0.025, 0.035)
 # In rough ground no group velocity is that good, and the better ones are still worth a map. The
-# limit is then this many times the median systematic error, up to this.
-TIMES_SYSTEMATIC, LARGEST_IN_ROUGH_GROUND = 3.0, 0.15
+# limit is this many times what the median systematic error exceeds that of smooth ground by.
+TIMES_SYSTEMATIC, OF_SMOOTH_GROUND, LARGEST_IN_ROUGH_GROUND = 4.0, 0.01, 0.15
 
 
 @dataclass(frozen=True)
@@ -80,7 +80,8 @@ def largest_error(
     chances = np.array([math.erfc(FAR_OFF / error / math.sqrt(2)) for error in rising])
     far_off = np.cumsum(chances) / np.arange(1, len(rising) + 1)
     safe = np.clip(rising[far_off > MOST_FAR_OFF].min(initial=1), *LARGEST_ERRORS)
-    return float(max(safe, min(TIMES_SYSTEMATIC * systematic, LARGEST_IN_ROUGH_GROUND)))
+    rough = TIMES_SYSTEMATIC * (systematic - OF_SMOOTH_GROUND)
+    return float(max(safe, min(rough, LARGEST_IN_ROUGH_GROUND)))
 
 
 def fit_values(sides: list[Picks]) -> tuple[np.ndarray, np.ndarray]:
