@@ -68,7 +68,7 @@ class StationChanges:
         # A pair that holds signal and yet gives no shift speaks against any simple explanation.
         self._dissenting = ~self._measured & (shifts.repeats >= SIGNAL_SIGMAS)
         self._unlike = ~shifts.intact & (shifts.likeness < ALIKE)
-        self._holding: Floats = shifts.intact * np.where(shifts.rigid, 1, 0.5)
+        self._holding = np.where(shifts.intact, np.where(shifts.rigid, 1, 0.5), 0.0)
         periods_s = network.means(shifts.period_s[:, :1])[:, 0]
         self.period_s = np.nan_to_num(periods_s, nan=shifts.period_s.mean())
 
