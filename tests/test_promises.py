@@ -9,6 +9,7 @@ import yaml
 from groundhum import Results
 from groundhum.planning.planner import make_plan
 from groundhum.report.page import write_report
+from groundhum.store.columns import COLUMNS
 from interface import contents_of, offered
 from recordings import REPOSITORY
 
@@ -44,3 +45,16 @@ def test_its_results_still_give_a_report(release, tmp_path):
     write_report(results, tmp_path / "report.html", tmp_path / "figures")
     page = (tmp_path / "report.html").read_text()
     assert all(f'id="section-{product}"' in page for product in results.products)
+
+
+def test_its_tables_have_todays_columns_and_a_verdict_that_fits(release):
+    results = Results(release / "results")
+    for name in results.tables:
+        table = results.table(name)
+        assert list(table) == list(COLUMNS[name]), name
+        if "selected" in table:
+            assert (table.selected == (table.reason == "")).all(), name
+    means = results.table("dvv_mean")
+    assert means.selected.any() and means.dvv_percent[means.selected].notna().all()
+    batches = results.table_batches("dvv", ["selected"])
+    assert sum(part.selected.sum() for part in batches) == len(results.table("dvv", selected=True))

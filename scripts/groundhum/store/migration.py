@@ -6,8 +6,9 @@ import pyarrow as pa
 from groundhum.store.arrays import from_texts, from_values
 
 NOT_MEASURED = "no value was measured"
+NO_SIGNAL = "incoherent noise gives as much"
 # What a table measures, where a table of format 1 could hold NaN there and give no reason.
-_VALUES = ("dvv_percent", "amplitude_ratio", "ratio_after", "group_velocity_m_s", "coefficient")
+_VALUES = ("dvv_percent", "amplitude_ratio", "ratio_after", "group_velocity_m_s", "diffuse_share")
 
 
 def upgraded(table: pa.Table, schema: pa.Schema) -> pa.Table:
@@ -18,11 +19,14 @@ def upgraded(table: pa.Table, schema: pa.Schema) -> pa.Table:
     columns = {name: table[name] for name in table.column_names}
     if "reason" in schema.names and "reason" not in columns:
         value = next((name for name in _VALUES if name in columns), None)
-        missing = np.isnan(table[value].to_numpy()) if value else np.zeros(len(table))
-        columns["reason"] = from_texts(["", NOT_MEASURED]).take(from_values(missing, pa.int64()))
+        codes = np.isnan(table[value].to_numpy()) if value else np.zeros(len(table))
+        if "signal" in columns:
+            codes = 2 * ~table["signal"].to_numpy(zero_copy_only=False)
+        reasons = from_texts(["", NOT_MEASURED, NO_SIGNAL])
+        columns["reason"] = reasons.take(from_values(codes, pa.int64()))
     if "selected" in schema.names and "selected" not in columns:
-        reasons = columns["reason"].to_numpy(zero_copy_only=False)
-        columns["selected"] = from_values(reasons == "", pa.bool_())
+        texts = columns["reason"].to_numpy(zero_copy_only=False)
+        columns["selected"] = from_values(texts == "", pa.bool_())
     arrays = [
         columns[field.name] if field.name in columns else _blank(field.type, len(table))
         for field in schema
