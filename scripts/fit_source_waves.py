@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from groundhum.interference.leftovers import removal_suffices
 from groundhum.jobs.running import Job, run
 from groundhum.jobs.source_removal import fit_waves, removal_rows
 from groundhum.jobs.stack_sample import sample_partners
@@ -20,9 +21,10 @@ def main(job: Job) -> None:
         waves = fit_waves(sample, sources, tuple(settings["band"]))
         rows = list(removal_rows(sample, sources, waves))
     write_table(job.output.table, "source_removal", rows, lineage)
-    worked = [row["worked"] for row in rows if not row["reason"]]
-    mostly_worked = 2 * sum(worked) >= max(len(worked), 1)
-    save_waves(job.output.waves, sample.names if sample else [], waves, mostly_worked, lineage)
+    left = np.array([row["ratio_after"] for row in rows if not row["reason"]])
+    save_waves(
+        job.output.waves, sample.names if sample else [], waves, removal_suffices(left), lineage
+    )
 
 
 run(main, globals())

@@ -11,6 +11,7 @@ from groundhum.interference.avoidance import (
     source_in_coda,
 )
 from groundhum.interference.geometry import Pairs
+from groundhum.interference.leftovers import removal_suffices
 
 
 def arrivals(lags_s, ratio=1.0, ringing_s=0):
@@ -82,3 +83,11 @@ def test_a_source_that_rings_reaches_the_other_side():
     picks = np.full((2, 1, 1), 16.0), np.ones((2, 1, 1), bool)
     assert arrivals([5], ringing_s=2).judge_sides(*picks)[1] == Avoidance.CLEAN
     assert arrivals([5], ringing_s=20).judge_sides(*picks)[1] == Avoidance.OVERLAP_NO_CLEAN_SIDE
+
+
+@pytest.mark.parametrize(
+    ("left", "suffices"),
+    [([0.1, 0.4], True), ([0.1, 0.9], False), ([0.4], False), ([np.nan], False), ([], False)],
+)
+def test_picks_avoid_a_source_everywhere_if_much_is_left_in_any_band(left, suffices):
+    assert removal_suffices(np.array(left)) == suffices

@@ -24,16 +24,18 @@ def fit_paths(
     transform: LagTransform,
     ends: tuple[np.ndarray, np.ndarray],
     pairs: Pairs,
-    medium: Medium,
+    media: tuple[Medium, Medium],
     loudness: np.ndarray,
     neighbours: sparse.csr_array,
 ) -> tuple[Medium, np.ndarray]:
     """The dispersion along the sources' paths, and their detours in m, (sources, stations).
 
+    In uneven ground the phases of short waves add up only once the detours are allowed for. So
+    those are found with the first of `media`, which need only have the right group velocities, and
+    the dispersion is then measured with them. The second stands in if that fails.
+
     `loudness`, (sources, frequencies), is from zero to one, and says where each source is heard.
     `neighbours`, (stations, stations), falls with distance.
-    In uneven ground the phases of short waves add up only once the detours are allowed for, so the
-    dispersion is measured again with them.
     """
 
     def detours_in(medium: Medium) -> np.ndarray:
@@ -42,18 +44,20 @@ def fit_paths(
             [_detours(*observed, n, heard, neighbours) for n, heard in enumerate(loudness)]
         )
 
-    detours_m = detours_in(medium)
+    rough, fallback = media
+    detours_m = detours_in(rough)
     if not loudness.any():
-        return medium, detours_m
+        return fallback, detours_m
     at_a, at_b = (detours_m[:, end].T for end in ends)
     bent = replace(pairs, range_a_m=pairs.range_a_m + at_a, range_b_m=pairs.range_b_m + at_b)
-    frequency = float(np.average(transform.frequencies, weights=loudness.sum(axis=0)))
+    # The lower of the frequencies that are heard forgive most of what the detours miss.
+    weights = loudness.sum(axis=0) / transform.frequencies**2
+    frequency = float(np.average(transform.frequencies, weights=weights))
     span = transform.frequencies[0], transform.frequencies[-1]
-    few, velocity = slice(PAIRS_AT_ONCE), 1 / float(medium.group_slowness(frequency))
-    better = measure_medium(
-        stacks[few], transform.sampling_rate, bent[few], span, frequency, velocity
-    )
-    return (better, detours_in(better)) if better else (medium, detours_m)
+    few, velocity = slice(PAIRS_AT_ONCE), 1 / float(rough.group_slowness(frequency))
+    observed = stacks[few], transform.sampling_rate, bent[few]
+    medium = measure_medium(*observed, span, frequency, velocity) or fallback
+    return medium, detours_in(medium)
 
 
 def _detours(

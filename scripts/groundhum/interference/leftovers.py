@@ -12,6 +12,9 @@ from groundhum.interference.envelopes import summit
 
 # A removal that leaves this share of the direct wave has not done its job.
 POOR_REMOVAL = 0.3
+# The array's mean curve is measured on both sides of cleaned stacks. What is left of a source
+# could draw it away from the direct waves at this share of their height.
+MISLEADING_RATIO = 0.6
 # The two sides agree if their envelopes peak within this share of the travel time, and their
 # phases differ by no more than this share of it would make them.
 SAME_TIME = 0.01
@@ -21,6 +24,11 @@ NOISE_ERRORS, MOST_DIFFERENCE = 1.5, 0.03
 DIRECT_SPREAD, SOURCE_SPREAD = 0.3, 0.15
 # A source is apart from a direct wave at this many of the filter's durations.
 APART_DURATIONS = 3.0
+
+
+def removal_suffices(ratios_after: np.ndarray) -> bool:
+    """Whether removal has worked in some band, and leaves too little in any to mislead."""
+    return bool(np.any(ratios_after < POOR_REMOVAL) and np.all(ratios_after < MISLEADING_RATIO))
 
 
 def removal_evidence(

@@ -113,7 +113,8 @@ def with_errors(
     # A station's own delay moves all its pairs alike, so stations count, not pairs.
     pairs_per_station = max(1, len(lags_s) / len(np.union1d(layout.a, layout.b)))
     errors = np.sqrt(total_s2 * pairs_per_station * np.diag(inverse) + from_ground)
-    errors = np.minimum(errors, limits)
+    # The pairs that do not show the source are left out of the fit, and may be further off.
+    errors = np.minimum(errors / share, limits)
     velocity = 1 / slowness_s_m
     return Located(xy, errors[:2] * layout.aperture_m, velocity, velocity * errors[2], share)
 

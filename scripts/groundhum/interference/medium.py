@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.integrate import cumulative_trapezoid
 
 from groundhum.fourier import fast_length
 from groundhum.imaging.branch import (
@@ -32,6 +33,12 @@ class Medium:
     @classmethod
     def uniform(cls, velocity_m_s: float) -> "Medium":
         return cls(np.array([1.0, 2.0]), np.full(2, 1 / velocity_m_s))
+
+    @classmethod
+    def of_group(cls, frequencies: np.ndarray, group_m_s: np.ndarray) -> "Medium":
+        """With these group velocities. Its phases are off by a constant, which envelopes ignore."""
+        cycles_per_m = cumulative_trapezoid(1 / group_m_s, frequencies, initial=0)
+        return cls(frequencies, (cycles_per_m + frequencies[0] / group_m_s[0]) / frequencies)
 
     def wavenumber(self, frequencies: np.ndarray | float) -> np.ndarray:
         """In rad/m."""

@@ -122,7 +122,8 @@ class WaveFit:
         ringing_s = spectrum.at("ringing_s", self._frequencies) if spectrum else 0 * lines
         narrow = np.clip(2 * ringing_s * self._frequencies / CYCLES - 1, 0, 1)
         observed = self._stacks, self._transform, (self._a, self._b), self._pairs
-        medium, detours_m = fit_paths(*observed, medium, loudness, self._neighbours)
+        rough = Medium.of_group(spectrum.frequencies, spectrum.group_m_s) if spectrum else medium
+        medium, detours_m = fit_paths(*observed, (rough, medium), loudness, self._neighbours)
         waves = SourceWaves(medium, self._nodes, gains, self._frequencies, lines, detours_m)
         for round_, source in np.ndindex(ROUNDS + (sources > 1), sources):
             weights = self._weights(medium, source)

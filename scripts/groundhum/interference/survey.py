@@ -8,7 +8,7 @@ import numpy as np
 
 from groundhum.interference.bands import Band
 from groundhum.interference.dominant import dominant_source
-from groundhum.interference.envelopes import Envelopes
+from groundhum.interference.envelopes import Envelopes, gaussian_band
 from groundhum.interference.geometry import Pairs
 from groundhum.interference.humps import Hump
 from groundhum.interference.location import Layout, Located
@@ -18,6 +18,8 @@ from groundhum.interference.velocity import measure_velocity
 # Two finds are one source if their lags differ by under this many pulses at the median pair,
 # or by this share of the direct wave's lag.
 SAME_PULSES, SAME_SHARE = 0.5, 0.1
+# A band holds a frequency of which its filter passes this share.
+PASSED = 0.05
 
 
 class Blindness(IntEnum):
@@ -84,7 +86,10 @@ class Survey:
         for band in (hump.band for hump in humps):
             envelopes = Envelopes.of(self._stacks, self._rate, band)
             sightings += [(band, source) for source in self._dominant(envelopes, band)]
-        return self._merged(sightings)[: self._most], searches
+        finds = self._merged(sightings)
+        for hump in humps:
+            finds = _without_echoes(finds, hump) if hump.rings else finds
+        return finds[: self._most], searches
 
     def _search(self, band: Band) -> BandSearch:
         envelopes = Envelopes.of(self._stacks, self._rate, band)
@@ -139,3 +144,15 @@ class Survey:
         pulse_m = source.velocity_m_s / max(band[1] - band[0], band[0] / 2)
         allowed_m = SAME_PULSES * pulse_m + SAME_SHARE * self._layout.distances_m
         return float(np.median(np.abs(offsets_m[:, 0] - offsets_m[:, 1]) / allowed_m))
+
+
+def _without_echoes(finds: list[Find], hump: Hump) -> list[Find]:
+    """One source for a hump that rings, and those that are also seen in bands clear of it.
+
+    Ringing beats with the direct waves, and the peaks of those beats can fit other places.
+    """
+    centre = np.array(hump.centre_hz)
+    within = [f for f in finds if all(gaussian_band(centre, band) > PASSED for band in f.bands)]
+    own = next((find for find in finds if hump.band in find.bands), None)
+    kept = own or next(iter(within), None)
+    return [find for find in finds if find is kept or not any(find is one for one in within)]

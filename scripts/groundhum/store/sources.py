@@ -131,7 +131,7 @@ def save_waves(
     succeeded: bool,
     settings: Mapping[str, Any],
 ) -> None:
-    """`succeeded` says that subtracting them mostly works, so that each pick is worth testing."""
+    """`succeeded` says that subtracting them works well enough for each pick to be tested."""
     with hdf5.create(path, "the sources' waves at the stations", settings) as file:
         file.attrs["succeeded"] = succeeded
         hdf5.put_texts(file, "stations/name", stations)

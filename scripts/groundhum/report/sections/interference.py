@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from groundhum.interference.leftovers import POOR_REMOVAL
+from groundhum.interference.leftovers import POOR_REMOVAL, removal_suffices
 from groundhum.report import source_coverage, source_maps, source_wavefield, wording
 from groundhum.report.parts import Finding, Section, Severity, Table, Truth, caution_if
 from groundhum.report.sampling import TableSample, sample_table
@@ -156,9 +156,12 @@ def _removal(scene: SourceScene, evidence: str) -> Finding:
     if len(poor):
         bands = wording.listing([wording.band(*band) for band in poor[_BAND].to_numpy()])
         text += f" It leaves over {POOR_REMOVAL} at {bands}."
+    where = "for every pair and frequency at which its removal is not seen to work"
+    if not removal_suffices(checked.ratio_after.to_numpy()):
+        where = "everywhere, as too much is left"
     text += (
-        " Dispersion is measured on the cleaned stacks, and still avoids a source for every pair "
-        "and frequency at which its removal is not seen to work. The sources stay in dv/v."
+        f" Dispersion is measured on the cleaned stacks, and still avoids a source {where}. The "
+        "sources stay in dv/v."
     )
     return Finding(text, evidence, caution_if(len(poor) > 0))
 
