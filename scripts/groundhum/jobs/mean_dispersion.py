@@ -56,26 +56,27 @@ def survey_sample(
     for _ in range(GROUP_ROUNDS):
         readings = survey.read(model)
         model = replace(model, usual=usual_distortion([own.ridge for own in readings if own.ridge]))
-        groups = survey.judge(
-            [reading.group for reading in readings], "group", readings, curve, model
-        )
-        if _hardly_differ(kept, kept := _count_fit(groups).sum()) and curve.exists:
+        random = [reading.group for reading in readings]
+        groups = survey.judge(random, "group", readings, curve, model)
+        before, kept = kept, _count_fit(groups).sum()
+        if curve.exists and _hardly_differ(before, kept):
             break
-        arrivals = survey.arrivals(readings, groups)
-        curve = mean_group_curve(arrivals, survey.frequencies)
+        left = survey.arrivals(readings, groups)
+        refitted = mean_group_curve(left, survey.frequencies)
+        if curve.exists and not refitted.exists:
+            break  # The model that spoke against all picks must still do so.
+        curve, arrivals = refitted, left
         if not curve.exists:
-            return curve, ArrayModel(survey.plane)
+            return curve, model
         model = replace(model, group=survey.group_model(groups, curve))
+        clean, alpha = survey.clean_sides, survey.ftan.alpha
         model = replace(
-            model,
-            noise=measure_noise(
-                sample, survey.paths, survey.clean_sides, curve, model, survey.ftan.alpha
-            ),
+            model, noise=measure_noise(sample, survey.paths, clean, curve, model, alpha)
         )
     spans = sample.distances_m[:, None] * survey.frequencies
     cycles = spans / curve.at("group_m_s", survey.frequencies)
     excess = excess_of_sides(groups, cycles)
-    largest = largest_error(groups, [own.group for own in readings], cycles, excess)
+    largest = largest_error(groups, random, cycles, excess)
     usual = replace(model.usual, largest=largest, group_excess=excess)
     if sample.component not in NEAR_FIELD:
         return curve, replace(model, usual=usual)
@@ -83,7 +84,8 @@ def survey_sample(
     curve, kept = with_phase_branch(curve, arrivals, survey.ftan.velocity, reference_m_s), 0
     for _ in range(PHASE_ROUNDS):
         phases = survey.phases(readings, curve, model)
-        if _hardly_differ(kept, kept := _count_fit(phases).sum()):
+        before, kept = kept, _count_fit(phases).sum()
+        if _hardly_differ(before, kept):
             break
         model = replace(model, phase=survey.phase_model(phases, readings, curve, model))
     usual = replace(usual, phase_excess=excess_of_sides(phases, cycles))
