@@ -8,7 +8,7 @@ from groundhum.jobs.stack_sample import components_in, sample_stacks
 from groundhum.store.array_models import save_models
 from groundhum.store.correlations import TileFiles
 from groundhum.store.mean_curves import curve_columns
-from groundhum.store.sources import is_cleaned, load_if_any
+from groundhum.store.sources import load_if_any
 from groundhum.store.tables import create_table
 
 PAIRS_SAMPLED = 600
@@ -21,10 +21,9 @@ def main(job: Job) -> None:
         for component in components_in(job.input.stacks):
             if sample := sample_stacks(job.input.stacks, component, PAIRS_SAMPLED, placed=False):
                 lineage = TileFiles([job.input.stacks[sample.tiles[0]]]).settings
-                avoided = None if is_cleaned(lineage, component) else sources
-                # The sides are better apart for this, unless the stacks have only one.
-                sides = sides_of({"fold": settings["fold"] and not avoided}, lineage)
-                curve, model = survey_sample(sample, sides, avoided, settings)
+                # Even a removed source is avoided here, as its removal is judged by these curves.
+                sides = sides_of({"fold": settings["fold"] and not sources}, lineage)
+                curve, model = survey_sample(sample, sides, sources, settings)
                 append(component=component, **curve_columns(curve, model, component in NEAR_FIELD))
                 models[component] = model
     save_models(job.output.models, models, {"mean_curve": settings})

@@ -87,7 +87,7 @@ def test_a_source_that_rings_reaches_the_other_side():
 
 @pytest.mark.parametrize(
     ("left", "suffices"),
-    [([0.1, 0.4], True), ([0.1, 0.9], False), ([0.4], False), ([np.nan], False), ([], False)],
+    [([0.1, 0.9], True), ([0.4], False), ([np.nan], False), ([], False)],
 )
-def test_picks_avoid_a_source_everywhere_if_much_is_left_in_any_band(left, suffices):
+def test_picks_avoid_a_source_everywhere_if_much_is_left_in_every_band(left, suffices):
     assert removal_suffices(np.array(left)) == suffices

@@ -17,7 +17,7 @@ QUANTILE, QUANTILE_ERRORS = 0.85, 1.44
 FEWEST_DIFFERENCES, LEAST_TWO_SIDED = 30, 0.15
 # Unless the user sets one, the largest error is such that this share of the group picks is expected
 # to be this far off, but within these limits.
-MOST_FAR_OFF, FAR_OFF, LARGEST_ERRORS = 0.006, 0.05, (0.025, 0.035)
+MOST_FAR_OFF, FAR_OFF, LARGEST_ERRORS = 0.01, 0.05, (0.025, 0.035)
 # In rough ground no group velocity is that good, and the better ones are still worth a map. The
 # limit is this many times what the median systematic error exceeds that of smooth ground by.
 TIMES_SYSTEMATIC, OF_SMOOTH_GROUND, LARGEST_IN_ROUGH_GROUND = 4.0, 0.01, 0.15

@@ -150,13 +150,16 @@ def source_in_coda(
     band: tuple[float, float],
     coda_s: tuple[np.ndarray, np.ndarray],
     side: str,
+    ringing_s: np.ndarray | float = 0.0,
 ) -> np.ndarray:
     """The strongest source in each row's window, counted from 1, or 0 for none.
 
     `lags_s` and `ratios` are (n, sources), and the window's start and end are each (n, 1). A source
-    whose lag is unknown may be in any window.
+    whose lag is unknown may be in any window. A narrow spectrum lengthens each by `ringing_s`.
     """
-    reach_s = CODA_PULSES / (band[1] - band[0]) + 2 * SPREAD * np.abs(lags_s)
+    reach_s = CODA_PULSES * np.hypot(1 / (band[1] - band[0]), ringing_s) + 2 * SPREAD * np.abs(
+        lags_s
+    )
     signs = {"both": (1, -1), "causal": (1,), "acausal": (-1,)}[side]
     inside = [
         (s * lags_s + reach_s > coda_s[0]) & (s * lags_s - reach_s < coda_s[1]) for s in signs

@@ -12,9 +12,6 @@ from groundhum.interference.envelopes import summit
 
 # A removal that leaves this share of the direct wave has not done its job.
 POOR_REMOVAL = 0.3
-# The array's mean curve is measured on both sides of cleaned stacks. What is left of a source
-# could draw it away from the direct waves at this share of their height.
-MISLEADING_RATIO = 0.6
 # The two sides agree if their envelopes peak within this share of the travel time, and their
 # phases differ by no more than this share of it would make them.
 SAME_TIME = 0.01
@@ -27,8 +24,8 @@ APART_DURATIONS = 3.0
 
 
 def removal_suffices(ratios_after: np.ndarray) -> bool:
-    """Whether removal has worked in some band, and leaves too little in any to mislead."""
-    return bool(np.any(ratios_after < POOR_REMOVAL) and np.all(ratios_after < MISLEADING_RATIO))
+    """Whether removal has worked in any band, so that single picks are worth testing."""
+    return bool(np.any(ratios_after < POOR_REMOVAL))
 
 
 def removal_evidence(

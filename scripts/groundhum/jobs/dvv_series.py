@@ -130,12 +130,15 @@ class RowsOfTile:
         if not self._sources:
             return Coded(0, [""])
         band, pairs = (keys["band_min_hz"], keys["band_max_hz"]), self._sources.pairs(self.rows)
-        lags_s = pairs.offsets_m * self._sources.medium.group_slowness(sum(band) / 2)
-        ratios = self._sources.nearest_model(sum(band) / 2).ratios(pairs)
+        lags_s = pairs.offsets_m / self._sources.group_m_s(np.array([sum(band) / 2]))
+        ratios = self._sources.ratios(pairs, band)
         # A station with itself has every source at zero lag, with no direct wave to compare.
         ratios[self.rows.a == self.rows.b] = np.nan
         coda_s = keys["coda_start_s"], keys["coda_end_s"]
-        found = source_in_coda(lags_s, ratios, band, coda_s, side)
+        ringing_s = self._sources.ringing_s(np.linspace(*band, 5))
+        found = source_in_coda(
+            lags_s, ratios, band, coda_s, side, np.atleast_2d(ringing_s).max(axis=1)
+        )
         return Coded(found[:, None], ["", *self._sources.names])
 
     def _behind(self, values: np.ndarray, lengths: np.ndarray) -> np.ndarray:

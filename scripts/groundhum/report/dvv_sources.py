@@ -18,9 +18,9 @@ def strength_pictures(results: Results, change: ChangeSeries, span: Span) -> lis
         return []
     table, strengths = results.table("source_strength"), []
     for (name, *band), rows in table.groupby(["name", "band_min_hz", "band_max_hz"], sort=False):
-        if rows.amplitude_ratio.notna().any():
+        if rows.selected.any():
             times = seconds(rows.time) + step_of(seconds(rows.time), DAY) / 2
-            values = rows.amplitude_ratio.to_numpy(), rows.error.to_numpy()
+            values = rows.amplitude_ratio.where(rows.selected).to_numpy(), rows.error.to_numpy()
             strengths.append(StrengthSeries(f"{name}, {wording.band(*band)}", times, *values))
     if not strengths:
         return []
