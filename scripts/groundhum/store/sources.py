@@ -50,12 +50,6 @@ class Sources:
         places = rows.stations.positions
         return Pairs.between(places[rows.a], places[rows.b], self.positions, self.geographic)
 
-    def nearest_model(self, frequency: float) -> WaveModel:
-        """A model with the sources at their strongest in the octave around a frequency."""
-        if not self.spectrum:
-            return min(self.models, key=lambda model: abs(np.log(model.centre_hz / frequency)))
-        return self._strongest_in((2 / 3 * frequency, 4 / 3 * frequency))
-
     def ratios(self, pairs: Pairs, band: tuple[float, float] | None = None) -> np.ndarray:
         """(n, sources): each over the direct wave where it is strongest, in a band or in all."""
         if not self.spectrum:
