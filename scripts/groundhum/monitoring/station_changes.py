@@ -75,7 +75,7 @@ class StationChanges:
         self.dead = self._find_dead()
         self.swapped, self.either_swapped = self._find_turned_phases()
         self._solve(tolerance_s, xy)
-        found = self._find_unexplained(tolerance_s) | self._find_sensors_among_clocks()
+        found = self._find_unexplained(tolerance_s) | self._find_sensors_among_clocks(tolerance_s)
         found |= self._find_nearly_reversed(tolerance_s)
         if (found := self._whole_epochs(found | self.swapped) & ~self.swapped).any():
             self.swapped |= found
@@ -158,7 +158,7 @@ class StationChanges:
         most = 2 * pairs >= self._network.sums(self._measured | self._dissenting)
         return lasting((pairs >= 3) & most & np.isnan(self.offsets.offset_s))
 
-    def _find_sensors_among_clocks(self) -> Flags:
+    def _find_sensors_among_clocks(self, tolerance_s: float) -> Flags:
         """Small offsets that are a new sensor's: they come with a reversal, or turn the phase.
 
         All the spans of an offset together show a turn that is too slight for any one.
@@ -171,10 +171,12 @@ class StationChanges:
         for station, spans in self._small_faults():
             error = (weights[station, spans].sum() + 1e-9) ** -0.5
             turn = turns[station, spans].sum() * error**2
-            before = np.flatnonzero(np.isfinite(offsets.offset_s[station, : spans[0]]))
-            was_reversed = len(before) > 0 and self.reversed[station, before[-1]]
-            reverses = self.reversed[station, spans[0]] != was_reversed
-            swapped[station, spans] = reverses or abs(turn) > max(LEAST_TURN, FAULT_SIGMAS * error)
+            swapped[station, spans] = abs(turn) > max(LEAST_TURN, FAULT_SIGMAS * error)
+            measured = np.flatnonzero(np.isfinite(offsets.offset_s[station]))
+            steps_s = np.abs(np.diff(offsets.offset_s[station, measured], prepend=0))
+            reverses = np.diff(self.reversed[station, measured], prepend=False)
+            together = measured[reverses & (steps_s > tolerance_s) & np.isin(measured, spans)]
+            swapped[station, spans[spans >= together.min(initial=spans[-1] + 1)]] = True
         return swapped
 
     def _find_reshaped(self) -> Flags:
