@@ -26,6 +26,8 @@ BACKGROUND_CELLS = 20
 # Minus the logarithm of the chance that speckle passes for a line at one frequency, and the same
 # near a line that other spans have shown. A station-year has about a million such chances.
 SURPRISE, FOLLOWING_SURPRISE = 19.0, 7.0
+# With fewer cycles than this in the lags, a line is no narrower than a natural peak.
+LEAST_CYCLES = 25
 # Swell gives an autocorrelation narrow peaks too, which move from day to day. A line there must
 # stay for this many spans, or be this many times as surprising.
 PERSISTENT_SPANS, UNMISTAKABLE = 4, 15
@@ -83,9 +85,11 @@ class LineSearch:
         samples = np.where(pairs < 1, 0.5, np.sqrt(pairs))[:, None]
         ratio = self._over_level(power, samples)
         surprise = samples * (ratio - 1 - np.log(np.maximum(ratio, 1))) * (ratio > 1)
-        sure = surprise >= SURPRISE
+        sure = (surprise >= SURPRISE) & (self.frequencies > LEAST_CYCLES * self._cell_hz)
         if pairs.max() < 1 and len(ratio) > 1:
-            sure = _persistent(sure, self._block // 8) | (surprise >= UNMISTAKABLE * SURPRISE)
+            sure = _persistent(sure, self._block // 8) | (
+                sure & (surprise >= UNMISTAKABLE * SURPRISE)
+            )
         if not sure.any():
             return []
         reach = self._covered(ratio, sure).any(axis=0)
