@@ -17,6 +17,7 @@ rule survey_tile:
     params:
         settings=wire.settings("survey"),
         pairs=wire.neighbours,
+        nearest=wire.nearest,
     script:
         "../scripts/survey_tile.py"
 

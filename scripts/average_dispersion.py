@@ -24,7 +24,8 @@ def main(job: Job) -> None:
                 # Even a removed source is avoided here, as its removal is judged by these curves.
                 sides = sides_of({"fold": settings["fold"] and not sources}, lineage)
                 curve, model = survey_sample(sample, sides, sources, settings)
-                append(component=component, **curve_columns(curve, model, component in NEAR_FIELD))
+                has_phase = component in NEAR_FIELD and "phase" in settings["kinds"]
+                append(component=component, **curve_columns(curve, model, has_phase))
                 models[component] = model
     save_models(job.output.models, models, {"mean_curve": settings})
 

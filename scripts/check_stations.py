@@ -4,6 +4,7 @@ import numpy as np
 
 from groundhum.checks.corrections import Corrections, axes_checked_by
 from groundhum.checks.faults import Fault
+from groundhum.checks.repairs import reconciled
 from groundhum.jobs import check_tables
 from groundhum.jobs.array_survey import ArraySurvey
 from groundhum.jobs.line_checks import find_lines, line_faults
@@ -14,7 +15,8 @@ from groundhum.store.corrections import save_corrections
 
 
 def main(job: Job) -> None:
-    survey, settings = ArraySurvey(job.input.surveys), job.params.settings
+    settings = job.params.settings
+    survey = ArraySurvey(job.input.surveys, settings["nearest"])
     names, spans = survey.stations.names, len(survey.times)
     corrections = Corrections.none(names, axes_checked_by(survey.component), spans)
     offsets, faults = Offsets.none(len(names), spans), list[Fault]()
@@ -26,8 +28,9 @@ def main(job: Job) -> None:
         corrections.lines = find_lines(survey, settings)
         faults += line_faults(corrections.lines)
     faults += standing_checks(survey, settings, corrections)
+    in_true_time = reconciled(faults, corrections, settings["tolerance"])
     save_corrections(job.output.corrections, corrections, survey.times, {"checks": settings})
-    check_tables.write_faults(job.output.faults, faults, survey, settings)
+    check_tables.write_faults(job.output.faults, in_true_time, survey, settings)
     check_tables.write_clocks(
         job.output.clock, offsets, faults, survey, settings, job.params.applied
     )

@@ -7,7 +7,7 @@ from groundhum.store.correlations import TileFiles
 
 def main(job: Job) -> None:
     tile, settings = TileFiles(job.input.correlations), job.params.settings
-    chosen = chosen_rows(tile.rows, job.params.pairs, settings["neighbours"])
+    chosen = chosen_rows(tile.rows, job.params.pairs, job.params.nearest)
     surveyed = TileSurvey(tile, chosen, settings)
     surveyed.measure()
     lineage = tile.settings | {"survey": settings}

@@ -82,22 +82,22 @@ class Ground:
         return np.roll(traces, LAGS.max_lag, axis=1)[:, : len(LAGS)]
 
 
-def checked(folder, xy, days, reference_days=6, pairs=None, applied=None, **on):
+def checked(folder, xy, days, reference_days=6, pairs=None, applied=None, windows=24, **on):
     """Run the checks on correlations (days, pairs, lags). Stations are named by their numbers."""
     days, names = np.asarray(days, np.float32), [f"XX.{n:02}" for n in range(len(xy))]
     a, b = np.array(pairs or list(combinations(range(len(xy)), 2))).T
     stations = Stations(names, [f"{name}." for name in names], np.asarray(xy, float), False)
     distances = np.linalg.norm(stations.positions[a] - stations.positions[b], axis=1)
     rows, times = Rows(stations, ["ZZ"], a, b, 0 * a, distances), START + DAY * np.arange(len(days))
-    windows = np.where(np.isnan(days[..., 0]), 0, 24)
+    windows = np.where(np.isnan(days[..., 0]), 0, windows)
     with create_correlations(folder / "days.h5", rows, LAGS, times, windows, "1", {}) as dataset:
         dataset[...] = days
     settings = {
-        **{"band": [0.2, 0.8], "max_offset": 50, "tolerance": 0.2, "neighbours": 10},
+        **{"band": [0.2, 0.8], "max_offset": 50, "tolerance": 0.2, "nearest": None},
         **{"reference": [START, START + reference_days * DAY], "period_s": DAY, "span": None},
         **{"signal_band": BAND, "motion_band": BAND, "on": ALL_ON | on},
     }
-    params = SimpleNamespace(settings=settings, pairs=[], applied=applied or {})
+    params = SimpleNamespace(settings=settings, pairs=[], nearest=10, applied=applied or {})
     files = {"faults": "checks", "clock": "clock", "shifts": "clock_pairs"}
     paths = {key: folder / f"{name}.parquet" for key, name in files.items()}
     paths |= {name: folder / f"{name}.h5" for name in ("survey", "corrections")}

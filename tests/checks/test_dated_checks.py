@@ -58,7 +58,9 @@ def test_a_lone_pair_is_brought_into_line_and_nobody_is_blamed(tmp_path):
     ground = Ground(2, seed=2, coda=1.0, width_m=9000)
     spectra = ground.cross_spectra()
     days = [ground.day(spectra, np.array([0, 4.0 * (day >= 8)])) for day in DAY]
+    days[11] = ground.day(spectra, gains=0)
     found = checked(tmp_path, ground.xy, days)
+    assert found.faults.start.nunique() == 1
     assert not found.named and set(found.faults.reason) == {faults.NO_MAJORITY}
     assert np.isnan(found.offsets[:, 8:]).all()
     assert likeness(found.corrected, ground.day(spectra, noise=0)) > 0.97

@@ -51,3 +51,33 @@ def test_a_sensor_that_was_always_reversed_or_dead(ground, station, gain, fault,
 )
 def test_one_sided_noise_is_no_fault(ground, towards, width, floor, tmp_path):
     assert not stacks_checked(ground, tmp_path, lobe(towards, width, floor)).named
+
+
+@pytest.mark.parametrize("offset_s", [3.0, -1.2])
+def test_a_step_within_one_stack_is_not_corrected_by_half(ground, offset_s, tmp_path):
+    spectra = ground.cross_spectra()
+    before, after = (ground.day(spectra, s * (STATIONS == 5), noise=0.3) for s in (0, offset_s))
+    found = checked(tmp_path, ground.xy, [0.6 * before + 0.4 * after])
+    [fault] = found.faults.itertuples()
+    assert (fault.station, fault.action) == ("XX.05", "left out")
+    assert fault.offset_s == pytest.approx(offset_s, abs=0.1)
+
+
+def test_a_station_that_ran_briefly_is_not_dead(ground, tmp_path):
+    own, spectra = (np.array(np.triu_indices(12, 1)) == 4).any(axis=0), ground.cross_spectra()
+    stacks = np.where(own[:, None], ground.day(spectra, noise=30), ground.day(spectra, noise=1))
+    assert checked(tmp_path, ground.xy, [stacks], windows=900).named == {(4, "dead_sensor", 0, 1)}
+    assert not checked(tmp_path, ground.xy, [stacks], windows=np.where(own, 1, 900)).named
+
+
+@pytest.mark.parametrize(
+    ("kind", "fault"),
+    [
+        ("clock", {"offsets_s": 3.0 * (STATIONS == 6)}),
+        ("polarity", {"gains": 1 - 2 * (STATIONS == 6)}),
+    ],
+)
+def test_a_fault_that_was_repaired_is_named_on_its_own_days(ground, kind, fault, tmp_path):
+    spectra = ground.cross_spectra()
+    days = [ground.day(spectra, **(fault if day < 4 else {}), noise=0.5) for day in range(6)]
+    assert checked(tmp_path, ground.xy, days, 3).named == {(6, kind, 0, 4)}

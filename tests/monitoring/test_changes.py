@@ -56,6 +56,13 @@ def test_noise_alone_is_not_measured():
         assert np.mean(found.reason == Reason.CHANCE) > 0.8
 
 
+def test_a_reference_of_one_day_is_zero_only_if_the_other_days_resemble_it():
+    signal = codas(step(0, 8))
+    for days, reason in (signal, Reason.MEASURED), (0 * signal, Reason.CHANCE):
+        for found in measure(days + 0.3 * noise(signal.shape), 1):
+            assert (found.reason[:, 0] == reason).all()
+
+
 def test_days_of_noise_among_good_ones_are_not_measured():
     signal = codas(np.zeros(16), pairs=20) * (step(1, 8) == 0)[:, None]
     for found in measure(signal + 0.7 * noise(signal.shape), 8):

@@ -56,3 +56,10 @@ def test_more_days_in_the_table_leave_earlier_blocks_alone(tmp_path):
     short, long = corrections([0, 0, 5, 5, 5]), corrections([0, 0, 5, 5, 5, 5, 5, 30])
     assert short[0] == {} and list(short[3]) == ["XX.A"]
     assert short[:6] == long[:6] and short[7] != long[7]
+
+
+def test_a_reference_outside_the_run_is_a_warning_where_only_the_checks_use_it():
+    config = delayed_noise.config(6, products=["stacks"])
+    assert not [text for _, text in make_plan(config).warnings if "unchecked" in text]
+    made = make_plan(config | {"clock": {"reference": ["2020-01-01", "2020-01-05"]}})
+    assert [text for _, text in made.warnings if "unchecked, because of clock.reference" in text]

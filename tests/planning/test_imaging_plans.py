@@ -184,3 +184,9 @@ def test_an_imported_gather_has_its_own_master(pairs, masters):
 def test_sources_are_not_removed_from_one_sided_stacks():
     with pytest.raises(GroundhumError, match="one-sided"):
         imported(np.triu_indices(8, 1), True, interference={"sources": "auto", "remove": True})
+
+
+def test_imported_stacks_are_picked_wherever_a_map_is_asked_for():
+    sections = {"products": ["tomography"], "tomography": {"frequencies": [0.0123, 1.9]}}
+    config = imported(([0, 0], [1, 2]), **sections).config
+    assert {0.0123, 1.9} < set(config.dispersion.frequencies)

@@ -33,3 +33,12 @@ class PairNetwork:
     def touching(self, stations: Flags) -> Flags:
         """The pairs that have one of these stations."""
         return np.asarray(stations[self.a] | stations[self.b])
+
+
+def nearest_pairs(a: NDArray[np.int64], b: NDArray[np.int64], lengths: Floats, each: int) -> Flags:
+    """Which pairs are among the `each` shortest of either of their stations."""
+    ends = np.concatenate([a, b])
+    order = np.lexsort((np.tile(lengths, 2), ends))
+    rank = np.empty(len(ends), np.int64)
+    rank[order] = np.arange(len(ends)) - np.searchsorted(ends[order], ends[order])
+    return np.asarray(rank.reshape(2, -1).min(axis=0) < each)

@@ -25,8 +25,13 @@ FEWEST_PAIRS = 3
 BUSY_SHARE = 0.1
 
 
-def find_always_dead(prominence: Floats, a: Indices, b: Indices, distances_m: Floats) -> list[int]:
-    """Stations with no arrival on any path, though their partners have them over longer ones."""
+def find_always_dead(
+    prominence: Floats, windows: Floats, a: Indices, b: Indices, distances_m: Floats
+) -> list[int]:
+    """Stations with no arrival on any path, though their partners have them over longer ones.
+
+    Noise falls in power as one over the `windows`, so a station that ran briefly is held to less.
+    """
     dead = []
     for station in np.setdiff1d(
         np.r_[a, b], np.r_[a, b][np.tile(prominence, 2) > 2 * NOISE_PROMINENCE]
@@ -36,7 +41,8 @@ def find_always_dead(prominence: Floats, a: Indices, b: Indices, distances_m: Fl
         theirs = (np.isin(a, partners) | np.isin(b, partners)) & ~own
         as_long = theirs & (distances_m >= distances_m[own].min())
         quiet = np.median(prominence[own]) < NOISE_PROMINENCE
-        if quiet and as_long.any() and np.median(prominence[as_long]) > CLEAR_PROMINENCE:
+        expected = prominence[as_long] * np.minimum(np.median(windows[own]) / windows[as_long], 1)
+        if quiet and as_long.any() and np.median(expected) > CLEAR_PROMINENCE:
             dead.append(int(station))
     return dead
 

@@ -7,6 +7,7 @@ path. So an offset counts only where a station's paths share it, and its partner
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,17 +28,19 @@ LEAST_SYMMETRY, AGREEING_SHARE = 0.2, 0.7
 PARTNERS_SHARE = 0.5
 # With fewer paths than this, their two arrivals must also lie this many periods from the centre.
 ENOUGH_PAIRS, APART_PERIODS = 4, 1.5
+# A mixture's copies have at least this share of the symmetry about their midpoint, on average.
+COPY_SHARE = 0.2
 MOST_ROUNDS = 6
 
 
 @dataclass(frozen=True)
 class StandingOffset:
-    """Positive is a clock that runs ahead."""
+    """Positive is a clock that runs ahead. One that `stepped` had it for part of the time."""
 
     station: int
     offset_s: float
     error_s: float
-    pairs: int
+    stepped: bool
 
 
 def find_standing_offsets(
@@ -90,11 +93,14 @@ class _Mirror:
         curve = irfft(squares.mean(axis=0), self._fine)[self._steps] * self._fine / 2
         offset_s, symmetry = self._steps[curve.argmax()] * self._step_s, curve.max()
         chance = np.sqrt(self._chance[own].sum()) / len(own)
-        if (
-            abs(offset_s) < LEAST_CYCLES * self._period
-            or symmetry < max(LEAST_SYMMETRY, SIGNIFICANT_SIGMAS * chance)
-            or not self._partners_are_symmetric(station, own, symmetry)
-        ):
+        if abs(offset_s) < LEAST_CYCLES * self._period:
+            return None
+        partners_others = self._partners_others(station, own)
+        if symmetry < max(LEAST_SYMMETRY, SIGNIFICANT_SIGMAS * chance) or not len(partners_others):
+            return None
+        # The upper quartile, since some of the partners may be wrong as well.
+        theirs = np.quantile(self._squares[partners_others].real.sum(axis=1), 0.75)
+        if theirs < PARTNERS_SHARE * symmetry:
             return None
         about_offset = (squares * np.exp(2j * self._omega * offset_s)).sum(axis=1)
         about_zero = squares.real.sum(axis=1)
@@ -108,17 +114,29 @@ class _Mirror:
         error_s = float(np.hypot(scatter, LEAST_CYCLES * self._period / 4))
         if abs(offset_s) < max(LEAST_CYCLES * self._period, 4 * error_s):
             return None
+        usual_power = np.abs(self._squares[partners_others]).mean(axis=0)
+        if self._is_a_mixture(squares.mean(axis=0), usual_power, offset_s):
+            return StandingOffset(station, 2 * offset_s, 2 * error_s, True)
         turn = np.exp(2j * self._omega * offset_s)
         self._squares[own] *= np.where(is_b, turn, turn.conj())
-        return StandingOffset(station, offset_s, error_s, len(centres))
+        return StandingOffset(station, offset_s, error_s, False)
 
-    def _partners_are_symmetric(self, station: int, own: Indices, symmetry: float) -> bool:
+    def _is_a_mixture(self, square: NDArray[Any], power: NDArray[Any], centre_s: float) -> bool:
+        """Whether the stacks hold two copies, one unshifted, from a clock that stepped.
+
+        They are symmetric about their midpoint, but each is also symmetric about its own centre,
+        beyond the side lobe that the `power` spectrum of other stacks would put there.
+        """
+        first, middle, second = (
+            (square * np.exp(2j * self._omega * centre_s * share)).real.sum() for share in (0, 1, 2)
+        )
+        side_lobe = np.average(np.cos(2 * self._omega * centre_s), weights=power)
+        return bool((first + second) / 2 > (max(side_lobe, 0) + COPY_SHARE) * middle)
+
+    def _partners_others(self, station: int, own: Indices) -> Indices:
         partners = np.setdiff1d(np.r_[self._a[own], self._b[own]], [station])
         theirs = np.isin(self._a, partners) | np.isin(self._b, partners)
-        theirs[own] = False
-        about_zero = self._squares[theirs].real.sum(axis=1)
-        # The upper quartile, since some of the partners may be wrong as well.
-        return bool(theirs.any() and np.quantile(about_zero, 0.75) >= PARTNERS_SHARE * symmetry)
+        return np.setdiff1d(np.flatnonzero(theirs), own)
 
     def _has_two_sides(self, own: Indices, is_b: NDArray[np.bool_], offset_s: float) -> bool:
         if len(own) >= ENOUGH_PAIRS:

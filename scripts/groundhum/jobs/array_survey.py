@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from groundhum.checks.pair_network import nearest_pairs
 from groundhum.monitoring.clock_shifts import Shifts
 from groundhum.store.correlations import LagAxis, Rows
 from groundhum.store.hdf5 import Stations
@@ -17,10 +18,11 @@ class ArraySurvey:
     """`rows`, `shifts` and `stacks` are of pairs, in the order of their stations' names.
 
     Imported tiles may differ in their lags or components. Those that hold the most pairs are used.
+    Each of them chose its own neighbours, of which only every station's `nearest` are kept.
     `parts` has each tile's path and survey, also those of stations alone.
     """
 
-    def __init__(self, paths: Sequence[Path | str]) -> None:
+    def __init__(self, paths: Sequence[Path | str], nearest: int | None) -> None:
         every = [(path, Survey.load(path)) for path in paths]
         self.times = every[0][1].times
         self.stations = _all_stations([survey.rows.stations for _, survey in every])
@@ -31,17 +33,21 @@ class ArraySurvey:
             for path, survey in every
             if survey.lags == self.lags and _component(survey) in (self.component, "")
         ]
-        self._gather_pairs([survey for _, survey in self.parts])
+        self._gather_pairs([survey for _, survey in self.parts], nearest)
 
     def station_numbers(self, survey: Survey) -> np.ndarray:
         return np.array([self.numbers[name] for name in survey.rows.stations.names], np.int64)
 
-    def _gather_pairs(self, surveys: Sequence[Survey]) -> None:
+    def _gather_pairs(self, surveys: Sequence[Survey], nearest: int | None) -> None:
         ends = [self.station_numbers(s)[np.array([s.rows.a, s.rows.b])] for s in surveys]
         a, b = np.concatenate(ends, axis=1)
         order = np.lexsort((b, a))
         order = order[a[order] != b[order]]
-        distances_m = np.concatenate([survey.rows.distance_m for survey in surveys])[order]
+        distances_m = np.concatenate([survey.rows.distance_m for survey in surveys])
+        if nearest:
+            order = order[nearest_pairs(a[order], b[order], distances_m[order], nearest)]
+        distances_m = distances_m[order]
+        self.windows = np.concatenate([survey.windows for survey in surveys])[order]
         components = np.zeros(len(order), np.int64)
         self.rows = Rows(
             self.stations, [self.component], a[order], b[order], components, distances_m

@@ -36,7 +36,9 @@ def dated_checks(
         corrections.reversed ^= changes.reversed
         corrections.rewired |= changes.reversed
         doubt = changes.either_reversed, faults.EITHER_REVERSED
-        found += _runs(changes.reversed, Kind.POLARITY, Action.CORRECTED, *doubt)
+        # A component of two axes does not say which of them is reversed.
+        action = Action.CORRECTED if corrections.axes else Action.LEFT_OUT
+        found += _runs(changes.reversed, Kind.POLARITY, action, *doubt)
     if on["sensors"]:
         corrections.left_out |= changes.dead | changes.swapped
         found += _runs(changes.dead, Kind.DEAD, Action.LEFT_OUT, changes.dead, "")
@@ -84,6 +86,12 @@ def _align_undecided(offsets: clock_offsets.Offsets, corrections: Corrections) -
     undecided = (offsets.reason == clock_offsets.NO_MAJORITY) & disagreeing
     corrections.offset_s[undecided] = offsets.relative_s[undecided]
     corrections.left_out[undecided] = False
+    for station in np.flatnonzero(undecided.any(axis=1)):
+        # A span that was not measured, between two that disagree, follows the one before it.
+        for first, stop in true_runs(offsets.reason[station] == clock_offsets.NO_PAIRS):
+            if first > 0 and undecided[station, first - 1] and undecided[station, stop:][:1].all():
+                corrections.offset_s[station, first:stop] = offsets.relative_s[station, first - 1]
+                undecided[station, first:stop] = True
     return _runs(undecided, Kind.CLOCK, Action.CORRECTED, undecided, faults.NO_MAJORITY)
 
 

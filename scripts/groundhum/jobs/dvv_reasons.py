@@ -13,7 +13,8 @@ REASONS = (
     "there is only one stack, which is its own reference",
     TOO_SHORT,
     "an isolated source arrives within the coda window",
+    "an isolated source may be in the coda window, as a position or the velocity is unknown",
 )
-NO_WINDOWS, LEFT_OUT, NO_REFERENCE, REFERENCE_LEFT_OUT, OWN_REFERENCE, NO_CODA, SOURCE = range(
-    len(stretching.REASONS), len(REASONS)
-)
+_OWN = range(len(stretching.REASONS), len(REASONS))
+NO_WINDOWS, LEFT_OUT, NO_REFERENCE, REFERENCE_LEFT_OUT, OWN_REFERENCE = _OWN[:5]
+NO_CODA, SOURCE, SOURCE_UNKNOWN = _OWN[5:]

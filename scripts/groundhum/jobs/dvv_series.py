@@ -121,25 +121,30 @@ class RowsOfTile:
             keys["stack_days"] = length[:, None] * self._settings["period_s"] / DAY
             found = self._measure(chosen.band, codas, length, windows.shape[1])
             for (method, side), change in zip(ways_of(self._settings), found, strict=True):
-                source = self._reached(keys, side)
+                source, reached = self._reached(keys, side)
                 way = {"method": method, "side": side, "source": source}
-                yield Series(keys | way, _declined(change, faults, source), windows, noise)
+                yield Series(keys | way, _declined(change, faults, reached), windows, noise)
 
-    def _reached(self, keys: Mapping[str, Any], side: str) -> Coded:
-        """The name of the source that arrives within each row's window, if any."""
+    def _reached(self, keys: Mapping[str, Any], side: str) -> tuple[Coded, np.ndarray]:
+        """The name of the source that arrives within each row's window, and the reason, if any."""
         if not self._sources:
-            return Coded(0, [""])
+            return Coded(0, [""]), np.zeros(1, int)
         band, pairs = (keys["band_min_hz"], keys["band_max_hz"]), self._sources.pairs(self.rows)
         lags_s = pairs.offsets_m / self._sources.group_m_s(np.array([sum(band) / 2]))
         ratios = self._sources.ratios(pairs, band)
         # A station with itself has every source at zero lag, with no direct wave to compare.
-        ratios[self.rows.a == self.rows.b] = np.nan
+        alone = (self.rows.a == self.rows.b)[:, None]
+        is_silent = self._sources.spectrum.strongest(band) == 0 if self._sources.spectrum else False
+        lags_s, ratios = np.where(alone, 0, lags_s), np.where(alone, np.nan, ratios)
+        ratios = np.where(is_silent, 0, ratios)
         coda_s = keys["coda_start_s"], keys["coda_end_s"]
         ringing_s = self._sources.ringing_s(np.linspace(*band, 5))
         found = source_in_coda(
             lags_s, ratios, band, coda_s, side, np.atleast_2d(ringing_s).max(axis=1)
         )
-        return Coded(found[:, None], ["", *self._sources.names])
+        is_sure = np.isfinite(lags_s).all(axis=1, keepdims=True)
+        reason = np.where(is_sure, dvv_reasons.SOURCE, dvv_reasons.SOURCE_UNKNOWN)
+        return Coded(found[:, None], ["", *self._sources.names]), reason * (found[:, None] > 0)
 
     def _behind(self, values: np.ndarray, lengths: np.ndarray) -> np.ndarray:
         """Values (rows, times, ...) added over each moving stack, and then over each period."""
@@ -190,12 +195,12 @@ class RowsOfTile:
         return found
 
 
-def _declined(change: Change, faults: np.ndarray, source: Coded) -> Change:
+def _declined(change: Change, faults: np.ndarray, reached: np.ndarray) -> Change:
     """A fault leaves no value. One that a source reaches is kept, but is not selected."""
-    is_reached = (np.asarray(source.codes) > 0) & (change.reason == Reason.MEASURED)
+    is_reached = (reached > 0) & (change.reason == Reason.MEASURED)
     return replace(
         change,
         dvv=np.where(faults, np.nan, change.dvv),
         random_error=np.where(faults, np.nan, change.random_error),
-        reason=np.select([faults > 0, is_reached], [faults, dvv_reasons.SOURCE], change.reason),
+        reason=np.select([faults > 0, is_reached], [faults, reached], change.reason),
     )

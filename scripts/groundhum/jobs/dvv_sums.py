@@ -20,6 +20,7 @@ _DECLINED = {
     ),
     dvv_reasons.REASONS[Reason.BEYOND_LIMIT]: (Reason.BEYOND_LIMIT,),
     dvv_reasons.REASONS[dvv_reasons.SOURCE]: (dvv_reasons.SOURCE,),
+    dvv_reasons.REASONS[dvv_reasons.SOURCE_UNKNOWN]: (dvv_reasons.SOURCE_UNKNOWN,),
     dvv_reasons.REASONS[dvv_reasons.LEFT_OUT]: (
         *(dvv_reasons.LEFT_OUT, dvv_reasons.REFERENCE_LEFT_OUT),
     ),

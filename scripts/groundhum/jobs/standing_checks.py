@@ -34,7 +34,9 @@ def standing_checks(
     arrivals = find_arrivals(
         _without_lines(survey, corrections)[usable], rate, settings["signal_band"]
     )
-    dead = find_always_dead(arrivals.prominence, rows.a, rows.b, rows.distance_m)
+    dead = find_always_dead(
+        arrivals.prominence, survey.windows[usable], rows.a, rows.b, rows.distance_m
+    )
     for station in dead if on["sensors"] else []:
         corrections.left_out[station] = True
         found.append(Fault(station, Kind.DEAD, 0, spans, Action.LEFT_OUT, True))
@@ -47,9 +49,14 @@ def standing_checks(
     offsets_s = np.zeros(len(survey.stations))
     action = Action.CORRECTED if on["clock"] else Action.NONE
     for own in find_standing_offsets(arrivals, rows.a, rows.b, settings["max_offset"]):
-        offsets_s[own.station] = own.offset_s
         size: dict[str, Any] = {"offset_s": own.offset_s, "error_s": own.error_s}
-        found.append(Fault(own.station, Kind.CLOCK, 0, spans, action, True, **size))
+        if not own.stepped:
+            offsets_s[own.station] = own.offset_s
+            found.append(Fault(own.station, Kind.CLOCK, 0, spans, action, True, **size))
+        elif on["clock"]:
+            # When it stepped is not known, so no part of its stacks can be put right.
+            corrections.left_out[own.station] = True
+            found.append(Fault(own.station, Kind.CLOCK, 0, spans, Action.LEFT_OUT, **size))
     if on["clock"]:
         corrections.offset_s += offsets_s[:, None]
     if on["polarity"]:

@@ -11,6 +11,7 @@ from groundhum.archive.channels import site_of
 from groundhum.checks.corrections import advanced
 from groundhum.checks.line_removal import subtract_lines
 from groundhum.checks.lines import LineSearch
+from groundhum.checks.pair_network import nearest_pairs
 from groundhum.correlation.stacking import stack
 from groundhum.jobs.running import with_progress
 from groundhum.monitoring.clock_band import Band
@@ -25,22 +26,18 @@ FULL_SPAN_SHARE = 0.5
 def chosen_rows(rows: Rows, site_pairs: Sequence[Sequence[str]], neighbours: int) -> NDArray[Any]:
     """The rows of one component, ZZ if there is one, that the checks look at.
 
-    They are those of `site_pairs`. Without any, they are the stations alone in a tile of those, and
-    else each station's nearest partners in the tile.
+    They are those of `site_pairs`, and each station's `neighbours` nearest in the tile. In a tile
+    of stations alone, they are all of those.
     """
     alike_first = sorted(rows.components, key=lambda name: (name != "ZZ", name[0] != name[1]))
     own = np.flatnonzero(rows.of_component(alike_first[0]))
-    a, b = rows.a[own], rows.b[own]
-    if (a == b).all():
+    if (rows.a[own] == rows.b[own]).all():
         return own
-    if site_pairs:
-        wanted, sites = set(map(frozenset, site_pairs)), list(map(site_of, rows.stations.names))
-        return own[[frozenset((sites[i], sites[j])) in wanted for i, j in zip(a, b, strict=True)]]
-    own = own[a != b]
-    ends = np.r_[rows.a[own], rows.b[own]]
-    order = np.lexsort((np.tile(rows.distance_m[own], 2), ends))
-    rank = np.arange(len(ends)) - np.searchsorted(ends[order], ends[order])
-    return np.unique(np.tile(own, 2)[order[rank < neighbours]])
+    own = own[rows.a[own] != rows.b[own]]
+    a, b = rows.a[own], rows.b[own]
+    wanted, sites = set(map(frozenset, site_pairs)), list(map(site_of, rows.stations.names))
+    planned = [frozenset((sites[i], sites[j])) in wanted for i, j in zip(a, b, strict=True)]
+    return own[nearest_pairs(a, b, rows.distance_m[own], neighbours) | planned]
 
 
 class TileSurvey:
@@ -58,7 +55,8 @@ class TileSurvey:
         shifts = Shifts(*(np.tile(values, (len(rows), 1)) for values in vars(blank).values()))
         stacks = np.zeros((len(rows), lags), np.float32)
         counts = np.zeros((len(rows.stations), len(times) + 1))
-        self.survey = Survey(rows, tile.lags, times, shifts, stacks, counts)
+        windows = tile.total_windows()[chosen].astype(float)
+        self.survey = Survey(rows, tile.lags, times, shifts, stacks, windows, counts)
         self.line_power = np.zeros((*counts.shape, len(self._lines.frequencies)), np.float32)
 
     def measure(self) -> None:

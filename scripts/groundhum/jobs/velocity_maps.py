@@ -79,6 +79,8 @@ class MapMaker:
         inside = self.grid.inside(stations)
         reasons = np.where(inside, found.reasons, CellReason.OUTSIDE)
         good = reasons == CellReason.FIT
+        if too_few_cells(np.where(inside, CellReason.FIT, CellReason.OUTSIDE)):
+            return VelocityMap.refused("too few cells lie within the array; lower tomography.cell")
         if too_few_cells(reasons):
             return VelocityMap.refused("the rays do not cross, as in one master's gather", found)
         if from_two_masters(pairs):

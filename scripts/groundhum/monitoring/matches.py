@@ -50,13 +50,14 @@ def judge(
     )
     is_rival = chance_of(other, found.freedom, np.ptp(shifts) * found.lever) < RIVAL_CHANCE
     margin = log_likelihood(own, found.freedom) - log_likelihood(other, found.freedom)
-    # A stack that is the whole reference has no curve, and is zero by definition.
+    # A stack that is the whole reference has no curve, and is zero by definition. That means
+    # something only if the other days resemble it.
     has_curve = curves.any(axis=-1)
     is_hopeless = np.isin(found.reason, [Reason.NO_DATA, Reason.NO_REFERENCE, Reason.NO_LIKENESS])
     reason = np.select(
         [
             is_hopeless,
-            has_curve & by_chance,
+            np.where(has_curve, by_chance, ~proven[:, None]),
             found.reason != Reason.MEASURED,
             is_rival & (margin < CYCLE_MARGIN),
         ],

@@ -85,7 +85,7 @@ class StationChanges:
     def _find_dead(self) -> Flags:
         """Where pairs that hold signal at other times have only noise."""
         repeats = self._shifts.repeats
-        best_spans = np.sort(np.nan_to_num(repeats), axis=1)[:, -3:]
+        best_spans = np.sort(np.nan_to_num(repeats), axis=1)[:, -2:]
         witnesses = (best_spans.min(axis=1, keepdims=True) >= SIGNAL_SIGMAS) & np.isfinite(repeats)
         silent = (repeats < CHANCE_SIGMAS) & ~self._measured
         return blamed(self._network, witnesses & silent, 1.0 * (witnesses & ~silent), 1)

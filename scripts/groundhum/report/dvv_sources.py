@@ -4,6 +4,7 @@ import pandas as pd
 
 from groundhum.figures.dvv import ChangeSeries, StrengthSeries, change_and_strength
 from groundhum.figures.style import Span
+from groundhum.jobs.dvv_reasons import REASONS, SOURCE_UNKNOWN
 from groundhum.report import wording
 from groundhum.report.parts import Finding, Picture, Severity
 from groundhum.report.series import seconds, step_of
@@ -37,6 +38,12 @@ def reach_findings(pairs: pd.DataFrame, evidence: str) -> list[Finding]:
     reached = (measured.source != "") & ~measured.selected
     if not reached.any():
         return []
+    if (measured.reason[reached] == REASONS[SOURCE_UNKNOWN]).mean() > 0.5:
+        text = (
+            f"{wording.percent(reached.mean())} of the dv/v values are not selected, as "
+            f"{REASONS[SOURCE_UNKNOWN]}. Give interference.velocity, and every station's position."
+        )
+        return [Finding(text, evidence, Severity.CAUTION)]
     text = (
         f"An isolated source arrives within the coda window of {wording.percent(reached.mean())} "
         "of the dv/v values, which name it in their column source. They are not selected, and stay "

@@ -39,10 +39,15 @@ def findings(means: pd.DataFrame, picks: pd.DataFrame) -> list[Finding]:
 
 
 def _overtone(component: str, mean: pd.DataFrame, picks: pd.DataFrame) -> list[Finding]:
-    seen = mean.dropna(subset="overtone_amplitude_ratio")
-    if seen.empty:
-        return []
+    seen = mean[mean.selected].dropna(subset="overtone_amplitude_ratio")
     declined = _share_declined(picks, Reason.OVERTONE, Reason.OVERTONE_OVERLAPS)
+    if seen.empty:
+        text = (
+            f"On {component}, {wording.percent(declined)} of the picks are on or near an overtone."
+        )
+        return [Finding(f"{text} They are not selected.", _EVIDENCE, Severity.CAUTION)] * bool(
+            declined
+        )
     text = (
         f"On {component} a second, faster arrival is seen from "
         f"{wording.band(*seen.frequency_hz.iloc[[0, -1]])}, with "

@@ -9,6 +9,7 @@ import pyarrow.csv
 
 from groundhum.store.arrays import from_texts
 from groundhum.store.files import whole_file
+from groundhum.store.tables import FEW_ROWS
 
 # What a spreadsheet would run as a formula, or turn into a number or a date.
 _MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sept?|oct|nov|dec)"
@@ -28,12 +29,20 @@ def write_csv(path: Path, table: pa.Table) -> None:
     plain_ascii = True
     for number, name in enumerate(table.column_names):
         if table[name].type == pa.string() and table.num_rows:
-            coded = table[name].combine_chunks().dictionary_encode()
-            texts = [as_text(text) for text in coded.dictionary.to_pylist()]
-            plain_ascii &= all(map(str.isascii, texts))
-            table = table.set_column(number, name, from_texts(texts).take(coded.indices))
+            column, is_plain = _as_texts(table[name])
+            table, plain_ascii = table.set_column(number, name, column), plain_ascii and is_plain
     with whole_file(path) as partial, partial.open("wb") as file:
         # Spreadsheets need the byte-order mark to read accents rightly.
         file.write(b"" if plain_ascii else codecs.BOM_UTF8)
         file.write(f"{','.join(table.column_names)}\n".encode())
         pyarrow.csv.write_csv(table, file, pyarrow.csv.WriteOptions(include_header=False))
+
+
+def _as_texts(column: pa.ChunkedArray) -> tuple[pa.Array, bool]:
+    """The column with its apostrophes, and whether it is all ASCII."""
+    if len(column) < FEW_ROWS:
+        texts = [as_text(text) for text in column.to_pylist()]
+        return from_texts(texts), all(map(str.isascii, texts))
+    coded = column.combine_chunks().dictionary_encode()
+    texts = [as_text(text) for text in coded.dictionary.to_pylist()]
+    return from_texts(texts).take(coded.indices), all(map(str.isascii, texts))

@@ -22,13 +22,14 @@ _PAIR_COLUMNS = ("a", "b", "component", "distance_m")
 
 @dataclass
 class Survey:
-    """`shifts` and `stacks` are of `rows`, which are pairs of stations or stations alone."""
+    """`shifts`, `stacks` and `windows` are of `rows`: pairs of stations, or stations alone."""
 
     rows: Rows
     lags: LagAxis
     times: NDArray[np.float64]
     shifts: Shifts
     stacks: NDArray[np.float32]
+    windows: NDArray[np.float64]
     line_pairs: NDArray[np.float64]
 
     def save(self, path: Path | str, line_power: NDArray[Any], settings: Mapping[str, Any]) -> None:
@@ -43,6 +44,7 @@ class Survey:
             hdf5.put(file, "time", self.times, hdf5.TIME_UNITS)
             hdf5.put(file, "stack", self.stacks, "1")
             file["stack"].attrs["sampling_rate"] = self.lags.sampling_rate
+            hdf5.put(file, "windows", self.windows, "count")
             hdf5.put(file, "line_pairs", self.line_pairs, "count")
             hdf5.put(file, "line_power", line_power, "1")
 
@@ -55,7 +57,8 @@ class Survey:
             shifts = Shifts(*(file["shifts"][field.name][()] for field in fields(Shifts)))
             stacks = file["stack"]
             lags = LagAxis(float(stacks.attrs["sampling_rate"]), stacks.shape[1] // 2)
-            return cls(rows, lags, file["time"][()], shifts, stacks[()], file["line_pairs"][()])
+            counts = file["windows"][()], file["line_pairs"][()]
+            return cls(rows, lags, file["time"][()], shifts, stacks[()], *counts)
 
 
 def line_power(path: Path | str, stations: Sequence[int]) -> NDArray[np.float32]:

@@ -80,8 +80,6 @@ def read_table(
     path: Path | str, columns: Sequence[str] | None = None, where: Mapping[str, Any] | None = None
 ) -> pa.Table:
     """The rows of one file whose columns have the values in `where` (a value or a list)."""
-    import pyarrow.compute as pc
-
     with pq.ParquetFile(path, pre_buffer=False) as file:
         check_format(path, int(file.schema_arrow.metadata[b"format_version"]))
         if today := _if_outdated(path, file):
@@ -91,6 +89,8 @@ def read_table(
             names = list(columns or file.schema_arrow.names)
             table = file.read(list(dict.fromkeys([*names, *(where or {})])), use_threads=False)
     for name, wanted in (where or {}).items():
+        import pyarrow.compute as pc
+
         values = pa.array(wanted if isinstance(wanted, list) else [wanted]).cast(table[name].type)
         table = table.filter(pc.is_in(table[name], values))
     return table.select(names).replace_schema_metadata()

@@ -3,12 +3,13 @@
 from collections.abc import Iterator, Mapping
 from typing import ClassVar
 
-from groundhum.config.defaults import signal_band
+from groundhum.config.defaults import ArrayFacts, signal_band
 from groundhum.config.schema import Config
 from groundhum.config.values import period_of
 from groundhum.planning.neighbours import neighbour_pairs
 from groundhum.planning.plan import Plan
 from groundhum.planning.product import Product, Settings, pick
+from groundhum.planning.products.clock import Clock
 from groundhum.planning.workload import PlannedJob, Workload
 from groundhum.store import layout
 from groundhum.times import span_of
@@ -19,10 +20,17 @@ class Checks(Product):
     stages: ClassVar = {"survey": 1, "checks": 1}
     needs_waveforms = False
 
+    def warnings(self, config: Config, facts: ArrayFacts) -> Iterator[str]:
+        """Keys of `clock` that its own product would refuse. Here they only hinder a check."""
+        dated = not config.data.correlations and period_of(config.correlation.keep)
+        if dated and makes_checks(config) and "clock" not in config.products:
+            for problem in Clock().problems(config, facts) if len(facts.stations) > 1 else ():
+                yield f"Clocks and sensors may go unchecked, because of {problem}."
+
     def survey_settings(self, config: Config) -> Settings:
         period_s = None if config.data.correlations else period_of(config.correlation.keep)
         return {
-            **pick(config.clock, "band", "max_offset", "neighbours"),
+            **pick(config.clock, "band", "max_offset"),
             "reference": list(span_of(*config.clock.reference)) if period_s else None,
             "period_s": period_s,
             **_bands(config),
@@ -34,6 +42,7 @@ class Checks(Product):
         whole_run = not (survey["period_s"] or data.correlations)
         return {
             **pick(config.clock, "max_offset", "tolerance"),
+            "nearest": config.clock.neighbours if data.correlations else None,
             "on": pick(config.checks),
             "period_s": survey["period_s"],
             "span": list(span_of(data.start, data.end)) if whole_run else None,

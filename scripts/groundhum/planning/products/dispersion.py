@@ -37,7 +37,10 @@ class Dispersion(Product):
 
     def fill_defaults(self, config: Config, facts: ArrayFacts) -> None:
         thirds = frequencies_within(signal_band(config), 3)
-        config.dispersion.adapt("frequencies", thirds[-MOST_FREQUENCIES:])
+        # The band of imported stacks comes from their spectra, which the user could not foresee.
+        is_mapped = config.data.correlations and "tomography" in config.products
+        mapped = (config.tomography.frequencies or []) if is_mapped else []
+        config.dispersion.adapt("frequencies", sorted({*thirds[-MOST_FREQUENCIES:], *mapped}))
         config.dispersion.adapt("velocity", velocity_range(facts))
 
     def problems(self, config: Config, facts: ArrayFacts | None) -> Iterator[str]:
@@ -73,7 +76,9 @@ class Dispersion(Product):
         return chosen | {"band": list(signal_band(config))}
 
     def mean_curve_settings(self, config: Config) -> Settings:
-        chosen = pick(config.dispersion, "velocity", "fold", "alpha", "min_snr", "reference")
+        chosen = pick(
+            config.dispersion, "velocity", "fold", "alpha", "min_snr", "reference", "kinds"
+        )
         return chosen | {"band": list(signal_band(config))}
 
     def jobs(self, work: Workload) -> Iterator[PlannedJob]:

@@ -23,6 +23,9 @@ class Tomography(Product):
     needs_waveforms = False
     needs_pairs = True
 
+    def named_frequencies(self, config: Config) -> Sequence[float]:
+        return (config.tomography.frequencies or ()) if config.data.correlations else ()
+
     def fill_defaults(self, config: Config, facts: ArrayFacts) -> None:
         config.tomography.adapt("frequencies", config.dispersion.frequencies)
 

@@ -37,6 +37,14 @@ class TileWires(Paths):
     def neighbours(self, job: Wildcards) -> list[SitePair]:
         return self._neighbours.get(job.tile, [])
 
+    def nearest(self, _: Wildcards) -> int:
+        """How many neighbours a survey finds for itself, among the stations that have data.
+
+        Only a tile that holds the whole array can, or one whose pairs planning does not know.
+        """
+        can_choose = self.imported or len(self.plan.pair_tiles) == 1
+        return self.config.clock.neighbours if can_choose else 0
+
     def stack_lengths(self, _: Wildcards) -> list[str]:
         return [self.table("stack_length")] if self.config.dvv.stack_days == "auto" else []
 

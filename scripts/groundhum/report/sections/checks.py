@@ -84,8 +84,10 @@ def _fault_table(faults: pd.DataFrame) -> Table:
 
 
 def _when(row: pd.Series) -> str:
-    if row.all_along or pd.isna(row.start):
+    if row.all_along:
         return "all along"
+    if pd.isna(row.start):
+        return "for some or all of the time"
     return (
         f"from {wording.moment(row.start.timestamp())} until {wording.moment(row.end.timestamp())}"
     )
