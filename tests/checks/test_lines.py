@@ -55,6 +55,14 @@ def test_a_peak_in_an_autocorrelation_is_a_line_only_if_it_stays(hz_a_day, lines
     assert len(search.find(0, power, np.full(10, 0.5))) == lines
 
 
+def test_the_microseism_in_an_autocorrelation_is_no_line():
+    random, search = np.random.default_rng(0), LineSearch(len(LAGS), RATE, BAND)
+    noise, hz = random.normal(size=(10, len(LAGS))), np.linspace(0.22, 0.29, 12)
+    swell = np.cos(2 * np.pi * np.outer(hz, LAGS.seconds)).T @ random.uniform(0.5, 3, 12)
+    power = search.power(noise + noise[:, ::-1] + swell)
+    assert search.find(0, power, np.ones(10)) and not search.find(0, power, np.full(10, 0.5))
+
+
 def test_speckle_is_no_line():
     random, search = np.random.default_rng(0), LineSearch(len(LAGS), RATE, BAND)
     power = search.power(random.normal(size=(1000, len(LAGS))))

@@ -31,6 +31,8 @@ LEAST_CYCLES = 25
 # Swell gives an autocorrelation narrow peaks too, which move from day to day. A line there must
 # stay for this many spans, or be this many times as surprising.
 PERSISTENT_SPANS, UNMISTAKABLE = 4, 15
+# The microseism itself may be a steady peak there. A line's edges are within this ratio.
+WIDEST_ALONE = 1.15
 # A line ends where it falls to this many times the level, plus a margin in independent frequencies.
 SKIRT, MARGIN_CELLS = 3.0, 1.0
 # A line that wanders over less than this many of its widths is removed alike from all its spans.
@@ -86,7 +88,7 @@ class LineSearch:
         ratio = self._over_level(power, samples)
         surprise = samples * (ratio - 1 - np.log(np.maximum(ratio, 1))) * (ratio > 1)
         sure = (surprise >= SURPRISE) & (self.frequencies > LEAST_CYCLES * self._cell_hz)
-        if pairs.max() < 1 and len(ratio) > 1:
+        if (alone := pairs.max() < 1) and len(ratio) > 1:
             sure = _persistent(sure, self._block // 8) | (
                 sure & (surprise >= UNMISTAKABLE * SURPRISE)
             )
@@ -97,6 +99,7 @@ class LineSearch:
         return [
             line
             for low, high in true_runs(np.asarray(covered.any(axis=0)))
+            if not alone or self.frequencies[high - 1] < WIDEST_ALONE * self.frequencies[low]
             for line in self._follow(station, covered[:, low:high], ratio[:, low:high], low)
         ]
 

@@ -111,10 +111,8 @@ class StationChanges:
         self.reversed = extended(self.reversed & self._is_backed(usable, dissenting), self.reversed)
         usable &= shifts.reversed == self.reversed[network.a] ^ self.reversed[network.b]
 
-        ends, shifts_s = (
-            (network.stations, network.a, network.b),
-            np.where(usable, shifts.shift_s, np.nan),
-        )
+        ends = network.stations, network.a, network.b
+        shifts_s = np.where(usable, shifts.shift_s, np.nan)
         offsets = solve_offsets(*ends, shifts_s, shifts.error_s, tolerance_s, shifts.rigid, xy)
         outvoted = offsets.faulty & (offsets.pairs < network.sums(dissenting))
         offsets.withdraw(outvoted, CONTRADICTED)
