@@ -145,8 +145,8 @@ def test_faulty_seasons_periods_and_stations_are_refused(tmp_path, monkeypatch):
 def test_norways_quality_is_modelled_from_its_noise(recorded):
     results = recorded("norway")
     daily = results.table("quality", station="2D.NBB15").quality
-    # Its clock jumps on the 35th day.
-    assert daily[:30].mean() > 0.3 and daily[35:38].max() < 0.1
+    # Its clock jumps on the 35th day. That is corrected, and so is not put down to the noise.
+    assert daily[:30].mean() > 0.3 and daily[35:38].min() > 0.3
     models = results.table("quality_models")
     assert len(models) == 4 and (models.training_days + models.validation_days == 77).all()
     assert (results.table("quality_drivers", driver="noise level").days == 77).all()

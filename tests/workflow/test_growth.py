@@ -61,6 +61,12 @@ def under(folder, names):
     }
 
 
+def before_checks(names):
+    """A new station can change the verdict on the others, so all that follows it is redone."""
+    later = "work/surveys/", "corrections.h5", "stacks/", "work/sums/", "work/dispersion/"
+    return {name for name in names if not name.startswith(later)}
+
+
 @pytest.fixture(scope="module")
 def project(tmp_path_factory):
     project = Project(tmp_path_factory.mktemp("growth") / "project")
@@ -84,7 +90,7 @@ def test_an_added_station_leaves_the_finished_group_alone(project):
     project.add_station("BCDA")
     written = project.run()
     assert "stacks/g000-g001.h5" in written
-    assert not [name for name in written if "g000" in name and "g001" not in name]
+    assert not [name for name in before_checks(written) if "g000" in name and "g001" not in name]
     project.assert_same_as_clean_run()
 
 
@@ -105,13 +111,13 @@ def test_new_products_correlate_nothing_again_even_without_the_intermediates(pro
     assert {name.split("/")[0] for name in project.run()} == {"psd", "stationarity", "work"}
     project.config["dvv"]["bands"].append([0.05, 0.2])
     project.config["dispersion"] = {"frequencies": [0.2, 0.3], "velocity": [500, 2000]}
-    assert all(name.startswith("work/sums/dvv/") for name in project.run())
+    assert all(name.startswith(("work/sums/dvv/", "work/dispersion/")) for name in project.run())
     assert set(project.results.table("dvv").band_min_hz) == {0.05, 0.1}
 
 
 def test_a_station_added_after_intermediates_were_dropped_redoes_no_old_tile(project):
     project.add_station("BCDAE")
-    written = project.run()
+    written = before_checks(project.run())
     assert written and all("g002" in name for name in written if not name.startswith("work/index"))
     assert not list((project.folder / "results" / "intermediates").rglob("*.h5"))
     assert project.is_up_to_date()
