@@ -1,6 +1,3 @@
-from groundhum.planning.products.dispersion import ARRAY_MODELS
-
-
 rule average_dispersion:
     """The array's mean curves, overtone, noise and coarse slowness, by which each pair is judged."""
     input:
@@ -8,7 +5,7 @@ rule average_dispersion:
         sources=wire.known_sources,
     output:
         table=wire.table("dispersion_mean"),
-        models=wire.path(ARRAY_MODELS),
+        models=path(layout.ARRAY_MODELS),
     log:
         wire.log("average_dispersion"),
     benchmark:
@@ -30,7 +27,7 @@ rule measure_dispersion:
     input:
         stacks=wire.best_stacks,
         curves=wire.table("dispersion_mean"),
-        models=wire.path(ARRAY_MODELS),
+        models=path(layout.ARRAY_MODELS),
         sources=wire.known_sources,
         noise=wire.noise_azimuths,
     output:

@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 
 from groundhum.correlation.components import seen_from_b
 from groundhum.errors import GroundhumError
-from groundhum.jobs.checked_tile import CheckedTile
 from groundhum.store import layout
 from groundhum.store.correlations import TileFiles
 from groundhum.store.files import read_json
@@ -302,6 +301,8 @@ class Results:
             raise NotInResults("Only total stacks were kept. See correlation.keep.")
         paths = self._paths(layout.CORRELATIONS, tile=tile)
         if kind == "checked" and "checks" in self.tables:
+            from groundhum.jobs.checked_tile import CheckedTile  # brings the transforms
+
             return CheckedTile(paths, self._paths(layout.CORRECTIONS))
         return TileFiles(paths)
 

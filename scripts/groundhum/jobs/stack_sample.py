@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from groundhum.checks.pair_network import nearest_pairs
 from groundhum.interference.geometry import Pairs
 from groundhum.store.correlations import LagAxis, Rows, TileFiles
 
@@ -65,10 +66,7 @@ def sample_partners(paths: Sequence[str], component: str, each: int) -> StackSam
     """At least `each` pairs of every station, or all that it has."""
 
     def first_of_each(drawn: np.ndarray) -> np.ndarray:
-        ends = np.column_stack([drawn["a"], drawn["b"]]).ravel()
-        order = np.argsort(ends, kind="stable")
-        rank = np.arange(len(ends)) - np.searchsorted(ends[order], ends[order])
-        return drawn[np.unique(order[rank < each] // 2)]
+        return drawn[nearest_pairs(drawn["a"], drawn["b"], np.arange(float(len(drawn))), each)]
 
     return _sample(paths, component, True, first_of_each)
 

@@ -51,19 +51,21 @@ class TileSurvey:
         self._band = Band(lags, rate, settings["band"], settings["max_offset"])
         start, end = settings["reference"] or (0, 0)
         self._in_reference = (times + (settings["period_s"] or 0) > start) & (times < end)
-        blank = Shifts.none(np.zeros(len(times), bool), self._band.period)
-        shifts = Shifts(*(np.tile(values, (len(rows), 1)) for values in vars(blank).values()))
+        blank = Shifts.none(np.zeros((len(rows), len(times)), bool), self._band.period)
+        # Blank fields share their arrays, and these are filled in place.
+        shifts = Shifts(*(values.copy() for values in vars(blank).values()))
         stacks = np.zeros((len(rows), lags), np.float32)
         counts = np.zeros((len(rows.stations), len(times) + 1))
-        windows = tile.total_windows()[chosen].astype(float)
+        self._windows = tile.windows()[chosen]
+        windows = self._windows.sum(axis=1, dtype=float)
         self.survey = Survey(rows, tile.lags, times, shifts, stacks, windows, counts)
         self.line_power = np.zeros((*counts.shape, len(self._lines.frequencies)), np.float32)
 
     def measure(self) -> None:
-        tile, all_windows = self._tile, self._tile.windows()[self._chosen]
+        tile = self._tile
         step = max(1, BYTES_AT_ONCE // (4 * len(tile.lags) * len(tile.times)))
         for first in with_progress(range(0, len(self._chosen), step), "parts"):
-            windows = all_windows[first : first + step]
+            windows = self._windows[first : first + step]
             correlations = tile.scattered(self._chosen[first : first + step])
             totals = stack(correlations, windows)
             self.survey.stacks[first : first + step] = np.nan_to_num(totals)

@@ -50,18 +50,18 @@ class Checks(Product):
         }
 
     def jobs(self, work: Workload) -> Iterator[PlannedJob]:
-        if not (tiles := surveyed_tiles(work.plan)):
+        if not (sizes := _sizes(work)):
             return
         times = max(work.times, 1) if period_of(work.config.correlation.keep) else 1
-        for tile, (rows, stations) in _sizes(work).items():
+        for tile, (rows, stations) in sizes.items():
             spectra = 3 * stations * (times + 1) * work.lags
             seconds = rows * (max(work.times, 1) * work.lags * 2e-6 + 1e-3)
             memory = 1e8 + 1500 * times * work.lags + 2 * spectra + 8 * work.rows(tile) * times
             disk = spectra + rows * (4 * work.lags + 80 * times)
             yield PlannedJob("survey_tile", {"tile": tile}, seconds, memory, disk)
-        pairs = sum(rows for rows, _ in _sizes(work).values())
+        pairs = sum(rows for rows, _ in sizes.values())
         seconds = times * (5e-3 + pairs * 5e-5 + work.stations * work.lags * 1e-7)
-        seconds += pairs * work.lags * 1e-6 + len(tiles) * 0.05
+        seconds += pairs * work.lags * 1e-6 + len(sizes) * 0.05
         memory = 3e8 + pairs * (400 * times + 30 * work.lags) + 8 * work.stations**2
         yield PlannedJob("check_stations", {}, seconds, memory, 40 * pairs * times, outputs=4)
 
@@ -96,14 +96,16 @@ def _bands(config: Config) -> Settings:
 def _sizes(work: Workload) -> dict[str, tuple[int, int]]:
     """The rows that are measured in each tile, and its stations."""
     plan, neighbours = work.plan, work.config.clock.neighbours
+    if not (tiles := surveyed_tiles(plan)):
+        return {}
     if plan.imports:
         most = neighbours * work.stations
-        return {name: (min(plan.tiles[name].pairs, most), work.stations) for name in plan.imports}
+        return {name: (min(plan.tiles[name].pairs, most), work.stations) for name in tiles}
     pairs = neighbour_pairs(plan, neighbours)
     return {
         name: (
             len(pairs[name]) if name in pairs else plan.tiles[name].pairs,
             sum(len(plan.groups[group]) for group in plan.tiles[name].groups),
         )
-        for name in surveyed_tiles(plan)
+        for name in tiles
     }

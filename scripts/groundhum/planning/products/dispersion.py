@@ -14,7 +14,6 @@ from groundhum.planning.product import Product, Settings, pick
 from groundhum.planning.products.interference import sources_to_avoid
 from groundhum.planning.workload import PlannedJob, Workload
 
-ARRAY_MODELS = "work/dispersion/models.h5"
 MOST_FREQUENCIES = 20
 NOT_FOR_TILES = ("corrections", "reference")
 DESCRIBED_BY = {"directions": "noise_directions", "topography": "topography", "attenuation": "q"}

@@ -68,7 +68,7 @@ class Stacks(Product):
     def autocorrelation_settings(self, config: Config) -> Settings:
         components = at_one_station(config.correlation.components)
         period = period_of(config.correlation.keep)
-        own = {key: v for key, v in pick(config.correlation).items() if key.startswith("auto_")}
+        own = pick(config.correlation, "auto_mute_transients")
         return _screening(config) | own | {"components": components, "period_s": period}
 
     def stack_settings(self, config: Config) -> Settings:
